@@ -1,7 +1,10 @@
 """How kernels are compiled: once, cached on disk, and threaded where they loop over points."""
 
+import os
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import numba
@@ -15,6 +18,9 @@ _OPTIONS = {
     "fastmath": {"contract", "reassoc", "arcp"},
 }
 prange = numba.prange
+THREADS = int(numba.config.NUMBA_NUM_THREADS)
+_RUNS_PER_THREAD = 4
+"""So that a thread that is held up leaves its share to the others."""
 
 BATCH = 32
 """Points that one thread takes at a time, so that scratch arrays are allocated seldom."""
@@ -31,6 +37,48 @@ def kernel(function: Callable[..., Any], parallel: bool = False) -> Any:
 def threaded(function: Callable[..., Any]) -> Any:
     """A kernel whose `prange` loops run on all cores."""
     return kernel(function, parallel=True)
+
+
+def shared_out(least: int) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Make `kernel(first, last, ...)` into `run(count, ...)`, which uses all cores.
+
+    `least` is how many items are worth waking a thread for: about 0.2 ms of work. Numba's own
+    `prange` takes several times as long to compile.
+    """
+
+    def decorate(function: Callable[..., None]) -> Callable[..., None]:
+        compiled = kernel(function)
+        return lambda count, *arguments: in_runs(compiled, count, least, *arguments)
+
+    return decorate
+
+
+def in_runs(work: Callable[..., None], count: int, least: int, *arguments: Any) -> None:
+    """Call `work(first, last, ...)` from several threads, on runs that cover range(count)."""
+    runs = min(count // least, _RUNS_PER_THREAD * THREADS)
+    if runs < 2 or THREADS == 1:
+        return work(0, count, *arguments)
+    waiting = iter(range(runs))
+
+    def take_runs() -> None:
+        for run in waiting:
+            work(count * run // runs, count * (run + 1) // runs, *arguments)
+
+    helpers = [_pool(os.getpid()).submit(take_runs) for _ in range(min(runs, THREADS) - 1)]
+    try:
+        take_runs()
+    finally:
+        for _ in waiting:  # after an error or Ctrl-C, no further run starts
+            pass
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process, since a fork leaves the threads behind."""
+    return ThreadPoolExecutor(THREADS - 1, "notchlife")
 
 
 @contextmanager
