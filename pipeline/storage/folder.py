@@ -8,6 +8,7 @@ file cannot be replaced, as on Windows while it is open, the earlier result is p
 import json
 import os
 import shutil
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -63,7 +64,9 @@ def _refuse_other_maker(folder: Path, maker: str | None) -> None:
 def check_writable(folder: Path, maker: str = "run", inputs: Iterable[str] = ()) -> None:
     """Fail now rather than after the solve. `maker` is "run" or "fit", and `inputs` its files."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        if not os.path.lexists(folder):
+            return _check_creatable(folder.resolve())
+        folder.mkdir(exist_ok=True)  # refuses a file of that name
         with FileLock(folder / _LOCK):
             _finish_move(folder)
             _refuse_foreign(folder, _USUAL_FILES)
@@ -78,6 +81,13 @@ def check_writable(folder: Path, maker: str = "run", inputs: Iterable[str] = ())
         raise InputError(
             f"Cannot write to {folder}: {error.strerror}. Choose another folder with --out."
         ) from None
+
+
+def _check_creatable(folder: Path) -> None:
+    """On a stand-in, so that a run that is refused later leaves no empty folder."""
+    above = next((path for path in folder.parents if path.exists()), folder.parent)
+    with tempfile.TemporaryDirectory(prefix=".notchlife-", dir=above) as trial:
+        Path(trial, folder.relative_to(above)).mkdir(parents=True)
 
 
 @contextmanager

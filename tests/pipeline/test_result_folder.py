@@ -11,7 +11,7 @@ import notchlife
 from notchlife.specimens.notched_bar import pictures
 from notchlife.storage import hdf5
 from notchlife.storage.csv_files import write_csv
-from support import COARSE_BAR, command, set_options
+from support import COARSE_BAR, CURVE_ONLY, command, set_options, strip_case
 
 OVERLOAD = {
     **COARSE_BAR,
@@ -130,3 +130,21 @@ def test_a_newer_format_is_refused(earlier):
     )
     with pytest.raises(notchlife.InputError, match="Upgrade"):
         notchlife.load(earlier.folder)
+
+
+def test_a_refused_run_leaves_no_folder(tmp_path):
+    case = strip_case(tmp_path) | {"material": CURVE_ONLY, "load": {"pull": {"amplitude": 1.0}}}
+    case["geometry"]["supports"][0]["on"] = "nowhere"
+    with pytest.raises(notchlife.InputError, match="nowhere"):
+        notchlife.run(case, out=tmp_path / "results" / "strip")
+    assert [path.name for path in tmp_path.iterdir()] == ["strip.inp"]
+
+
+@pytest.mark.parametrize(
+    "out", ["notes.txt", "notes.txt/results", "new/" + 300 * "x"], ids=["file", "in-a-file", "long"]
+)
+def test_a_folder_that_cannot_be_made_is_refused_before_the_solve(tmp_path, out):
+    (tmp_path / "notes.txt").write_text("mine")
+    with pytest.raises(notchlife.InputError, match="Cannot write to"):
+        notchlife.run("notched-bar", out=tmp_path / out, progress=lambda *_: pytest.fail("solving"))
+    assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
