@@ -16,7 +16,7 @@ from notchlife.report import tables
 from notchlife.report.curve_pictures import curve_names, material_figure
 from notchlife.report.model_picture import model_figure
 from notchlife.report.rendering import render, title_of
-from notchlife.report.solid_view import has_surface, solid_view
+from notchlife.report.solid_view import has_surface, shown_mesh_error, solid_view
 from notchlife.report.surface_pictures import field_figure
 from notchlife.report.tables import Table
 from notchlife.report.verdict import figures, other_lives, verdict_of
@@ -82,7 +82,9 @@ def _sections(
         ),
         "material": Section([] if found.lives.keys() == {"weld"} else _material_pictures(case)),
         "stress": Section([picture for picture in general if picture not in of_mesh]),
-        "mesh": Section(of_mesh + _error_pictures(summary, solved), tables.mesh_tables(summary)),
+        "mesh": Section(
+            of_mesh + _error_pictures(summary, solved, found), tables.mesh_tables(summary)
+        ),
         "life": Section(),
         "others": Section(),
     }
@@ -119,18 +121,22 @@ def _material_pictures(case: Case) -> list[Picture]:
     ]
 
 
-def _error_pictures(summary: dict[str, Any], solved: Solved) -> list[Picture]:
+def _error_pictures(summary: dict[str, Any], solved: Solved, found: Findings) -> list[Picture]:
     history, error = solved.history, solved.stress_error
     if not history or error is None or "mesh_error" not in summary or not has_surface(history):
         return []
     place = summary.get("governing", {}).get("position") or summary["max_von_mises_position"]
     sites = nearest_sites(history, np.array([place]))[0]
-    percent, label = np.minimum(100 * error, 10), "estimated error in stress (%), up to 10"
+    percent, label = (
+        shown_mesh_error(summary, found.fields),
+        "estimated error in stress (%), up to 10",
+    )
     return [
         Picture(
             "mesh_error",
             "The error of the mesh, with a close-up of the critical point. Only the error near a "
-            "hot spot bears on the life.",
+            "hot spot bears on the life. Where the stress is under half that at the critical "
+            "point, the error is a share of that half.",
             lambda: field_figure(history, percent, label, sites, solved.mirror_planes),
         )
     ]

@@ -17,6 +17,17 @@ _TURN = np.radians(np.linspace(0, 270, 46))
 _LONGEST_DECADES = 4
 
 
+def shown_mesh_error(summary: dict[str, Any], fields: dict[str, Floats]) -> Floats:
+    """In per cent, up to 10, of the stress or of half that at the critical point if that is more.
+
+    An error that is large beside almost no stress does not bear on the life.
+    """
+    stress = np.nan_to_num(fields["peak_von_mises"])
+    site = summary["life"].get(summary.get("governing", {}).get("model"), {}).get("site")
+    least = max((stress.max() if site is None else stress[site]) / 2, 1e-300)
+    return np.minimum(100 * fields["mesh_error"] * stress / np.maximum(stress, least), 10)
+
+
 def view_fields(
     summary: dict[str, Any], fields: dict[str, Floats]
 ) -> list[tuple[str, Floats, bool]]:
@@ -36,7 +47,7 @@ def view_fields(
     for key, label in named.items():
         if (values := fields.get(key)) is not None and values.shape == found[-1][1].shape:
             if key == "mesh_error":
-                values = np.minimum(100 * values, 10)
+                values = shown_mesh_error(summary, fields)
             found.append((label, np.minimum(values, 5 if "safety" in key else 1e30), False))
     return [own for own in found if np.isfinite(own[1]).any()]
 

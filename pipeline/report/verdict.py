@@ -43,7 +43,10 @@ def verdict_of(summary: Summary) -> Verdict | None:
             causes["mesh"] = math.log10(1 + life.get("mesh_error", {}).get("life", 0.0))
             widest = max(causes, key=lambda cause: causes[cause])
             text += f", widened most by {_CAUSES.get(widest, widest.replace('_', ' '))}"
-        rows.append(("90 % band", text))
+        if life.get("band_from_design_life"):
+            rows.append(("Range", f"{text}, from the design life up to 5 % survival"))
+        else:
+            rows.append(("90 % band", text))
     if governing["position"]:
         name = life.get("location") or life.get("material")
         rows.append(("Place", place_text(governing["position"]) + " mm" + f", {name}" * bool(name)))

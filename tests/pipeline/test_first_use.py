@@ -82,4 +82,4 @@ def test_a_weld_of_a_named_steel_owes_nothing_to_estimated_curves():
     verdict = verdict_of(summary)
     # 2e6 (80/102)³
     assert verdict.life == "965,000 cycles"
-    assert dict(verdict.rows)["90 % band"].startswith("965,000 to")
+    assert dict(verdict.rows)["Range"].startswith("965,000 to")

@@ -6,6 +6,8 @@ import pytest
 
 import notchlife
 from notchlife import InputError
+from notchlife.report.solid_view import shown_mesh_error
+from notchlife.report.verdict import verdict_of
 
 HOT_SPOT, NOMINAL = {"method": "hot-spot"}, {"method": "nominal", "fat": 80.0}
 STEEL = {"youngs_modulus": 210e3, "poissons_ratio": 0.3}
@@ -186,3 +188,27 @@ def test_a_life_between_constant_and_variable_amplitude_says_so(tmp_path):
 
 def test_a_stress_given_at_a_point_is_not_taken_for_a_plastic_result():
     assert point()["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("keys", "label"),
+    [
+        ({}, "Range"),
+        ({"survival": 0.5}, "90 % band"),
+        ({"survival": 0.9, "partial_factor": 1.35}, "Range"),
+    ],
+)
+def test_only_a_band_from_95_to_5_percent_survival_is_called_a_90_percent_band(keys, label):
+    rows = dict(verdict_of(joint(NOMINAL | keys)).rows)
+    assert rows.keys() & {"Range", "90 % band"} == {label}
+    assert ("from the design life" in rows[label]) == (label == "Range")
+
+
+def test_the_unloaded_attachments_show_no_mesh_error():
+    result = notchlife.run("welded-joint")
+    stress, estimate = result.fields["peak_von_mises"], 100 * result.fields["mesh_error"]
+    shown = shown_mesh_error(result.summary, result.fields)
+    idle, loaded = abs(result.history.mesh.points[:, 1]) > 25, stress > 0.5 * stress.max()
+    assert estimate[idle].max() > 10
+    assert shown[idle].max() < 0.5
+    assert shown[loaded] == pytest.approx(estimate[loaded])

@@ -101,6 +101,7 @@ class WeldModel(WeldKeys):
         else:
             life.cycles = outcome.repeats * per_repeat
             life.band, life.slope = self._band(outcome), outcome.slope
+            life.summary["band_from_design_life"] = bool(life.band[0] == outcome.repeats)
             if solved.is_signal:
                 life.summary |= {"unit": "repeats", "repeats": outcome.repeats}
             if history.duty:
