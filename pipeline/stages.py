@@ -1,19 +1,15 @@
 """A run, from the case to the result and its summary."""
 
-import math
 import platform
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from notchlife.assessment import Assessment, assess
 from notchlife.case.bundled import provenance
 from notchlife.case.reading import CaseSource, read_case
 from notchlife.case.section import as_given
-from notchlife.case.toml_files import plain
 from notchlife.core.notes import Detail, collected_notes
 from notchlife.findings import Solved
 from notchlife.fingerprint import named_files, versions
@@ -22,6 +18,7 @@ from notchlife.refining import refine_until_settled
 from notchlife.result import RESULT_FORMAT, CollapseError, Result
 from notchlife.stopwatch import Stopwatch
 from notchlife.storage.folder import check_writable
+from notchlife.storage.json_values import as_json
 from notchlife.storage.writing import write_result
 
 
@@ -73,7 +70,7 @@ def _summary(done: Assessment, stopwatch: Stopwatch) -> dict[str, Any]:
     if "converted" in solved.summary:
         resolved = as_given(done.case)  # a scale of 1 would stop the conversion in a second run
     messages = ranked(found)
-    return _as_json(
+    return as_json(
         {
             "format_version": RESULT_FORMAT,
             "failure": solved.failure or None,
@@ -101,14 +98,3 @@ def _traits(solved: Solved) -> dict[str, Any]:
     if solved.is_signal and solved.history:
         traits["signal"] = {"samples": len(solved.history.time)}
     return traits
-
-
-def _as_json(value: Any) -> Any:
-    """JSON has no infinity or NaN, so those become null."""
-    if isinstance(value, np.ndarray | np.generic | tuple | Path):
-        value = plain(value)
-    if isinstance(value, dict):
-        return {key: _as_json(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_as_json(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

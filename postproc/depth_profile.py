@@ -5,6 +5,7 @@ from scipy.sparse import csr_array
 
 from notchlife.core.arrays import Floats, Ints, Mask
 from notchlife.core.errors import InputError
+from notchlife.core.vectors import unit
 from notchlife.geometries.mesh import Mesh
 from notchlife.postproc.locating import interpolation, shapes_at
 from notchlife.solvers.fem.shapes import area_vectors
@@ -74,7 +75,7 @@ def inward_normals(history: History) -> Floats:
         side = outward[grazed[first]]
         normals[at] -= (normals[at] * side).sum(axis=1, keepdims=True) * side
         grazed = np.delete(grazed, first)
-    return -_unit(normals)
+    return -unit(normals)
 
 
 def on_free_surface(stress: Floats, normals: Floats) -> Mask:
@@ -100,7 +101,7 @@ def _face_samples(history: History, mesh: Mesh) -> tuple[Ints, Floats, Floats, F
             continue
         shapes = shapes_at(mesh, block, cells, block.reference.coordinates[local])
         nodes = block.nodes[cells][:, local].ravel()
-        outward = _unit(area_vectors(block, face, shapes).reshape(-1, 3))
+        outward = unit(area_vectors(block, face, shapes).reshape(-1, 3))
         squares = sum(
             (np.einsum("nij,nj->ni", to_matrix(state[nodes]), outward) ** 2).sum(axis=1)
             for state in states
@@ -124,7 +125,3 @@ def require_nodal_mesh(history: History) -> Mesh:
     if not history.mesh or history.position != "node":
         raise InputError("Stress below the surface needs a mesh with values at its nodes.")
     return history.mesh
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-300)

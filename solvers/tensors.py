@@ -31,6 +31,12 @@ def von_mises(stress: Floats) -> Floats:
     return np.sqrt(normal / 2 + 3 * (xy**2 + yz**2 + xz**2))
 
 
+def determinant(tensor: Floats) -> Floats:
+    """The third invariant, which is J3 for a deviator."""
+    xx, yy, zz, xy, yz, xz = np.moveaxis(tensor, -1, 0)
+    return xx * yy * zz + 2 * xy * yz * xz - xx * yz**2 - yy * xz**2 - zz * xy**2
+
+
 def to_matrix(tensor: Floats) -> Floats:
     return tensor[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from notchlife.geometries import CellBlock, Mesh
 from notchlife.geometries.cell_types import CELL_TYPES
+from notchlife.postproc.crack_growth.loading import Loading
 
 STEEL_TABLE = [(0, 380), (0.0005, 420), (0.002, 460), (0.006, 495), (0.02, 530), (0.1, 600)]
 COARSE_BAR = {"geometry.root_radius": 2.0, "geometry.opening_angle": 0.0, "mesh.refinement": 0.4}
@@ -121,3 +122,9 @@ def part_case(folder, script, mirrors, kinematics="plane-stress", amplitude=100.
 def virtual_display(number):
     """Parallel tests start from different numbers. A server that resets drops its next client."""
     return ["xvfb-run", "-n", str(number), "-a", "-s", "-screen 0 1280x860x24 -noreset"]
+
+
+def uniform_cycle(low, high, thickness):
+    """The loading of a crack in a plate under uniform stress."""
+    depths, factors = np.array([0.0, thickness]), np.array([[low], [high]])
+    return Loading(depths, factors, np.ones((1, 2)), np.zeros(2), membrane=high)

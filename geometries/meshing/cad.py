@@ -12,7 +12,6 @@ import numpy as np
 from notchlife.core.arrays import Floats
 from notchlife.core.errors import InputError
 from notchlife.core.text import decode
-from notchlife.geometries.mesh import Mesh
 from notchlife.geometries.meshing.cad_entities import Entity, Facets
 from notchlife.geometries.meshing.cad_model import CadMesh, CadModel
 from notchlife.geometries.meshing.geo_script import geometry_only
@@ -120,15 +119,6 @@ def open_cad(
         )
         part.call(CadModel, copy, path, names, sizes, scale, wanted, cuts, seconds=seconds)
         yield part
-
-
-def mesh_cad(
-    path: Path, sizes: Sizes, scale: float = 1.0, wanted: Collection[str] = ()
-) -> tuple[Mesh, list[str]]:
-    """One mesh of curved second-order elements, and notes on what was done to get it."""
-    with open_cad(path, sizes, scale, wanted) as part:
-        made = part.mesh()
-    return made.mesh, made.notes
 
 
 def _require_whole_step(text: str, path: Path) -> None:

@@ -58,7 +58,6 @@ class CadModel:
         self._session = gmsh_session()
         self._gmsh = gmsh = self._session.__enter__()
         self._copy, self._path, self._scale = copy, path, scale
-        self._views: list[int] = []
         script = copy.read_text(encoding="utf-8") if copy.suffix == ".geo" else ""
         with self._explained():
             self._notes = cad_loading.load(gmsh, copy, path, names, wanted, sizes, scale)

@@ -36,10 +36,6 @@ class NodalSizes:
     def lengths(self) -> Floats:
         return np.linalg.norm(np.diff(self.mesh.points[self.edges], axis=1)[:, 0], axis=1)
 
-    @cached_property
-    def is_corner(self) -> Mask:
-        return np.bincount(self.edges.ravel(), minlength=len(self.mesh.points)) > 0
-
     def mean_length(self, chosen: Mask) -> Floats:
         """The geometric mean of the `chosen` edges at each node; infinite where there is none."""
         ends, count = self.edges[chosen].ravel(), len(self.mesh.points)

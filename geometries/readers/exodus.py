@@ -11,6 +11,7 @@ from notchlife.core.arrays import Ints
 from notchlife.core.text import require_file
 from notchlife.geometries.readers.imported import ImportedMesh
 from notchlife.geometries.readers.labelled_mesh import (
+    FLAT_SHAPES,
     ElementGroup,
     LabelledMesh,
     build_mesh,
@@ -21,14 +22,13 @@ from notchlife.geometries.readers.orientation import UPRIGHT_FIRST, better_order
 
 SUFFIXES = (".e", ".exo", ".ex2", ".exii", ".g", ".gen")
 MAX_EXODUS_BYTES = 200e9
-_PLANE = {3: "triangle", 4: "quad", 6: "triangle6", 7: "triangle7", 8: "quad8", 9: "quad9"}
 _SHAPES = {
     "HEX": {8: "hexahedron", 20: "hexahedron20", 27: "hexahedron20"},
     "TET": {4: "tetra", 10: "tetra10", 14: "tetra10", 15: "tetra10"},
     "WED": {6: "wedge", 15: "wedge15", 18: "wedge15"},
     "PYR": {5: "pyramid", 13: "pyramid13", 14: "pyramid14"},
-    "QUA": _PLANE,
-    "TRI": _PLANE,
+    "QUA": FLAT_SHAPES,
+    "TRI": FLAT_SHAPES,
 }
 _KEPT_NODES = {"hexahedron20": 20, "tetra10": 10, "wedge15": 15}
 _FACES = {"HEX": [2, 3, 4, 5, 0, 1], "TET": [1, 2, 3, 0], "WED": [2, 3, 4, 0, 1]}
@@ -129,5 +129,5 @@ def _group(connect: Any, keys: Ints, raw: LabelledMesh) -> ElementGroup:
         # meshio writes its own order.
         nodes = better_order(raw.points, shape, nodes, UPRIGHT_FIRST[shape])
     if shape:
-        name = shape if shape in _PLANE.values() else f"C3D{nodes.shape[1]}"
+        name = shape if shape in FLAT_SHAPES.values() else f"C3D{nodes.shape[1]}"
     return ElementGroup(name, shape, keys, raw.node_keys[nodes])

@@ -32,7 +32,8 @@ _HELD_AS = {
 _HELD_AS["pyramid14"] = _HELD_AS["pyramid13"]
 _FACET_CORNERS = {"line": 2, "line3": 2, "triangle": 3, "triangle6": 3, "quad": 4, "quad8": 4}
 _SHELL_NAMES = re.compile(r"(S|STRI|M3D)\d.*|C(QUAD|TRIA)[3468R]|(TRI)?SHELL\d*")
-_SHELL_SHAPES = {3: "triangle", 4: "quad", 6: "triangle6", 7: "triangle7", 8: "quad8", 9: "quad9"}
+FLAT_SHAPES = {3: "triangle", 4: "quad", 6: "triangle6", 7: "triangle7", 8: "quad8", 9: "quad9"}
+"""The shape of a plane element or a shell, by its number of nodes."""
 
 
 @dataclass(eq=False)
@@ -96,10 +97,10 @@ def build_mesh(raw: LabelledMesh, *, either_sense: bool = False) -> ImportedMesh
     # With no solid to bound, 2D cells may be shells unless their type says otherwise.
     solids = [group for group in kept if group.dimension == 3 or group.kinematics]
     shells = {
-        group: replace(group, shape=_SHELL_SHAPES[group.nodes.shape[1]], is_shell=True)
+        group: replace(group, shape=FLAT_SHAPES[group.nodes.shape[1]], is_shell=True)
         for group in raw.groups
         if len(group.keys)
-        and group.nodes.shape[1] in _SHELL_SHAPES
+        and group.nodes.shape[1] in FLAT_SHAPES
         and (_SHELL_NAMES.fullmatch(group.name) or (group.dimension == 2 and not solids))
         and (node_index.find(group.nodes) >= 0).all()
     }

@@ -59,3 +59,11 @@ def row_keys(*tables: Ints) -> list[Ints]:
     keys = np.zeros(len(rows), np.int64)
     keys[order[1:]] = np.cumsum(fresh)
     return np.split(keys, np.cumsum([len(table) for table in tables])[:-1])
+
+
+def earlier_copies(keys: Ints) -> Ints:
+    """How often each key has come before."""
+    order = np.argsort(keys, kind="stable")
+    copies = np.zeros(len(keys), int)
+    copies[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
+    return copies

@@ -9,7 +9,7 @@ _EXTENT = 200.0
 """Of the strip, in widths of the groove."""
 
 
-def groove_mesh(depth: float, refinement: float = 1.0) -> Mesh:
+def groove_mesh(depth: float) -> Mesh:
     """Six-node triangles on one side of a groove of unit width. x is the depth, y the feed.
 
     The node sets are `ligament` (y = 0), `far_side` and `end`.
@@ -28,7 +28,7 @@ def groove_mesh(depth: float, refinement: float = 1.0) -> Mesh:
         # The ellipse's radius is 1 / (4 depth) at the root and 2 depth² at the mouth.
         root = f"{min(0.25 / depth, 0.5) / 20:.12f} + 0.15 * Sqrt((x - {depth:.12f})^2 + y^2)"
         mouth = f"{min(depth**2, 0.1):.12f} + 0.4 * Sqrt(x^2 + (y - 0.5)^2)"
-        size_by_formula(gmsh, f"Min({root}, {mouth}) / {refinement:.12f}")
+        size_by_formula(gmsh, f"Min({root}, {mouth})")
         gmsh.option.setNumber("Mesh.ElementOrder", 2)
         gmsh.model.mesh.generate(2)
         return extract_mesh(gmsh, 2)

@@ -186,7 +186,7 @@ class MaterialSection(Section):
         """If so, the estimated curves follow from it. If not, they rest on the strength alone."""
         return any(self.is_measured(key) for key in LIFE_CURVES)
 
-    def estimate_warnings(self, table: str = "material", *, uses_curves: bool = True) -> list[str]:
+    def estimate_warnings(self, *, uses_curves: bool = True) -> list[str]:
         """What is said of the estimates, if there are any."""
         alloy = find_alloy(self.name)
         if not self.group:
@@ -200,9 +200,9 @@ class MaterialSection(Section):
                 > 0.2
             ):
                 return [
-                    f"{table}.name is only a label, since the table has its own elastic constants, "
-                    f"and they are unlike those of {alloy.name}. To take that alloy from the "
-                    "library, give the name alone."
+                    "material.name is only a label, since the table has its own elastic "
+                    f"constants, and they are unlike those of {alloy.name}. To take that alloy "
+                    "from the library, give the name alone."
                 ]
             return []
         if not self.estimated:
@@ -211,15 +211,15 @@ class MaterialSection(Section):
         if alloy and self.tensile_strength == alloy.values["tensile_strength"]:
             text = (
                 f"{alloy.name} has a tensile strength of {self.tensile_strength:g} MPa here "
-                f"({alloy.condition}): set {table}.tensile_strength if yours differs. "
+                f"({alloy.condition}): set material.tensile_strength if yours differs. "
             )
-        keys = f"These keys of [{table}] are estimated for {self.group}: "
+        keys = f"These keys of [material] are estimated for {self.group}: "
         keys += f"{', '.join(self.estimated)}. Give any that you have measured."
         if not uses_curves:
-            keys = f"The life rests on the weld's design curve, not on the curves of [{table}]."
+            keys = "The life rests on the weld's design curve, not on the curves of [material]."
         is_untested = bool(uses_curves and self.axial_curve and not self.has_measured_curve)
         text = plain = (
-            f"The fatigue curves of [{table}] are estimated for {self.group}. No fatigue test "
+            f"The fatigue curves of [material] are estimated for {self.group}. No fatigue test "
             "stands behind them, so a life can be out by a factor of 10, and by more near the "
             f"endurance limit. `notchlife fit` takes three tests or more. {text}"
             if is_untested

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from notchlife.core.errors import some_of
 from notchlife.terminal import print_rows
 
 _FRAMES_LISTED = 20
@@ -85,7 +86,7 @@ def _names(text: str | None) -> list[str] | None:
 
 def _listed(items: Any, limit: int = 12) -> str:
     names = [f"{name} ({items[name]:,})" if isinstance(items, dict) else name for name in items]
-    return ", ".join(names[:limit]) + f" and {len(names) - limit} more" * (len(names) > limit)
+    return some_of(names, limit)
 
 
 def _rows(found: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

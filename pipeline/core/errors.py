@@ -1,7 +1,7 @@
 """The errors that a user can act on, and the checks that raise them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
@@ -21,6 +21,12 @@ def suggest(name: str, known: Iterable[str]) -> str:
         return f"Did you mean {close[0]!r}?"
     listed = ", ".join(choices[:30]) + (", ..." if len(choices) > 30 else "")
     return f"Choose from: {listed}." if choices else "There are none."
+
+
+def some_of(items: Sequence[object], most: int) -> str:
+    """The start of a list, such as "7, 9, 12 and 40 more"."""
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + rest
 
 
 def require_finite(**values: float) -> None:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from notchlife.core.arrays import Floats, Ints
-from notchlife.core.errors import InputError
+from notchlife.core.errors import InputError, some_of
 from notchlife.core.headings import Headed, heading_key, split_unit
 from notchlife.core.notes import note
 from notchlife.core.table_header import mentioned_units
@@ -22,8 +22,7 @@ class GapError(InputError):
 
 
 def listed_lines(lines: Sequence[int]) -> str:
-    more = f" and {len(lines) - 8:,} more" if len(lines) > 8 else ""
-    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:8]))}{more}"
+    return f"line{'s' * (len(lines) > 1)} {some_of(lines, 8)}"
 
 
 @dataclass(frozen=True, eq=False)

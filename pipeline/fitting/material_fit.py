@@ -11,7 +11,7 @@ import numpy as np
 
 from notchlife.case.material import MaterialSection
 from notchlife.case.section import with_quantities
-from notchlife.case.toml_files import flatten, plain, with_changes
+from notchlife.case.toml_files import flatten, with_changes
 from notchlife.core.arrays import Floats
 from notchlife.core.errors import InputError, suggest
 from notchlife.core.notes import collected_notes
@@ -32,6 +32,7 @@ from notchlife.report import life_pictures
 from notchlife.report.fit_page import write_fit_report
 from notchlife.storage import folder
 from notchlife.storage.csv_files import write_csv
+from notchlife.storage.json_values import as_json
 
 FIT_FORMAT = 1
 MATERIAL_FILE = "material.toml"
@@ -178,9 +179,7 @@ def _scored(calibration: Calibration, tests: Coupons | None, paths: list[str]) -
         "warnings": warnings,
         "versions": versions(),
     }
-    # JSON has no infinity, which an open bound may be.
-    summary = json.loads(json.dumps(plain(summary)), parse_constant=lambda _: None)
-    return Fit(calibration, tests, predicted, summary)
+    return Fit(calibration, tests, predicted, as_json(summary))
 
 
 def material_text(table: Mapping[str, Any]) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from notchlife.case.named_loads import LoadVariation
 from notchlife.case.result_files import ResultFiles
 from notchlife.core.arrays import Floats
-from notchlife.core.errors import InputError
+from notchlife.core.errors import InputError, some_of
 from notchlife.postproc.readers import ImportedResults
 from notchlife.solvers import History, Superposition
 from notchlife.solvers.tensors import MULTIPLICITY, von_mises
@@ -24,8 +24,7 @@ _SHAPES = {
 
 
 def _some(frames: Sequence[int]) -> str:
-    rest = f" and {len(frames) - 4} more" if len(frames) > 4 else ""
-    return f"frame{'s' * (len(frames) > 1)} {', '.join(map(str, frames[:4]))}{rest}"
+    return f"frame{'s' * (len(frames) > 1)} {some_of(frames, 4)}"
 
 
 def cycle_frames(

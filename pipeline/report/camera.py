@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from notchlife.core.arrays import Floats
+from notchlife.core.vectors import unit
 from notchlife.geometries.mesh import Mesh
 from notchlife.report.raster import rasterise
-from notchlife.report.skin import Skin, unit
+from notchlife.report.skin import Skin
 
 PIXELS = 840
 """About twice what the page shows, so that averaging smooths the outlines."""

@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 
 from notchlife.core.arrays import Floats, Ints, Mask
+from notchlife.core.vectors import unit
 from notchlife.geometries.mesh import Mesh
 from notchlife.geometries.readers.labels import KeyIndex, label_keys
 from notchlife.solvers.history import History
@@ -147,7 +148,3 @@ def _pattern(count: int, cuts: int) -> tuple[Floats, Floats, Floats, Ints]:
     )
     whole = np.array([piece for piece in pieces if min(piece) >= 0])
     return (places**powers).prod(axis=2) @ inverse, along, across, whole
-
-
-def unit(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)

@@ -1,6 +1,5 @@
 """Notched lives by the recommended model, and its band."""
 
-import csv
 import math
 import tempfile
 from collections.abc import Iterator
@@ -23,8 +22,9 @@ from notchlife.validation.recommended_model import (
     figures,
     material_of,
     scored,
+    tests_of_each_alloy,
 )
-from notchlife.validation.record import Row, Table, reference_data
+from notchlife.validation.record import Row, Table
 
 _FILES = ("notched-sheets.csv", "notched-tc4.csv", "notched-en3b.csv")
 _SIZES = ("outer_mm", "net_mm", "root_radius_mm", "opening_deg", "thickness_mm")
@@ -74,10 +74,7 @@ def _specimen(test: Test, material: MaterialSection, folder: str) -> UnitNotch:
 
 
 def notched(name: str) -> Iterator[Scored]:
-    with (reference_data() / "fatigue" / "scored" / name).open(encoding="utf-8") as file:
-        rows = sorted(csv.DictReader(file), key=lambda test: test["alloy"])
-    for alloy, group in groupby(rows, lambda test: test["alloy"]):
-        tests = list(group)
+    for alloy, tests in tests_of_each_alloy(name):
         failed = [t for t in tests if t["role"] == "predict" and not _number(t, "runout")]
 
         def shape(test: Test) -> list[str]:

@@ -98,14 +98,18 @@ def _load(test: Test, folder: Path) -> dict[str, Any]:
     return {"load": waves | _numbers(test, {"phase_deg": "phase"})}
 
 
-def scored(name: str) -> list[Scored]:
-    """Every combined load of one table of the reference data."""
+def tests_of_each_alloy(name: str) -> list[tuple[str, list[Test]]]:
+    """From one table of the reference data."""
     with (reference_data() / "fatigue" / "scored" / name).open(encoding="utf-8") as file:
         rows = sorted(csv.DictReader(file), key=lambda test: test["alloy"])
+    return [(alloy, list(group)) for alloy, group in groupby(rows, lambda test: test["alloy"])]
+
+
+def scored(name: str) -> list[Scored]:
+    """Every combined load of one table of the reference data."""
     found = []
     with tempfile.TemporaryDirectory() as scratch:
-        for alloy, group in groupby(rows, lambda test: test["alloy"]):
-            tests = list(group)
+        for alloy, tests in tests_of_each_alloy(name):
             case = {
                 "geometry": {"kind": "point"},
                 "material": material_of(tests, Path(scratch)),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from notchlife.core.arrays import Floats
+from notchlife.core.vectors import unit
 
 
 def corner_views(points: Floats) -> Iterator[Floats]:
@@ -25,7 +26,7 @@ def corner_views(points: Floats) -> Iterator[Floats]:
 def view_from(eye: Floats, up: Floats) -> Floats:
     right = np.cross(up, eye)
     view = np.array([right, np.cross(eye, right), eye])
-    return view / np.linalg.norm(view, axis=1, keepdims=True)
+    return unit(view)
 
 
 def aim(plotter: Any, points: Floats, view: Floats, width: float, height: float = 0.8) -> None:

@@ -127,8 +127,11 @@ class Scene:
         return sides, [f"picked = {{ {where} }}  # under [geometry.sets]"]
 
 
-def _fan(corners: int, nodes: int) -> Sequence[Sequence[int]]:
-    """Triangles of a face whose midside nodes follow its corners."""
+def fan(corners: int, nodes: int) -> Sequence[Sequence[int]]:
+    """Triangles of a face whose midside nodes follow its corners.
+
+    Each corner is cut off between its midside nodes, and a fan covers what is left.
+    """
     middle = list(range(corners, nodes))
     ring = middle or list(range(corners))
     cuts = [(corner, middle[corner], middle[corner - 1]) for corner in range(len(middle))]
@@ -143,7 +146,7 @@ def mesh_scene(mesh: Mesh, title: str) -> Scene:
         if mesh.dimension == 2:
             local: Sequence[Sequence[int]] = [(0, 2), (2, 1)] if len(nodes) == 3 else [(0, 1)]
         else:
-            local = _fan(len(reference.face_corners[face]), len(nodes))
+            local = fan(len(reference.face_corners[face]), len(nodes))
         sides = own[:, nodes[np.array(local)]]
         spans = np.diff(points[sides], axis=2)
         normals = np.cross(spans[:, :, 0], [0, 0, 1] if mesh.dimension == 2 else spans[:, :, 1])
@@ -153,6 +156,6 @@ def mesh_scene(mesh: Mesh, title: str) -> Scene:
         pieces.append(sides.reshape(-1, sides.shape[2]))
     triangles = sides = np.vstack(pieces)
     if mesh.dimension == 2:
-        fans = (b.nodes[:, _fan(b.reference.corners, b.nodes.shape[1])] for b in mesh.blocks)
+        fans = (b.nodes[:, fan(b.reference.corners, b.nodes.shape[1])] for b in mesh.blocks)
         triangles = np.vstack([own.reshape(-1, 3) for own in fans])
     return Scene(title, points, triangles, sides)

@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from notchlife.core.arrays import Floats, Ints
 from notchlife.geometries.mesh import Mesh
+from notchlife.viewer.scene import fan
 
 _SECTORS = 48
 _MOST_CELLS = 600_000
@@ -42,12 +43,7 @@ def revolved(mesh: Mesh) -> Shape:
     """Three quarters of the ring about y, so that the section stays in sight."""
     triangles, cells = [], []
     for first, block in mesh.numbered_blocks():
-        # A cut at each corner between its midside nodes, and a fan over what is left.
-        corners = block.reference.corners
-        middle = list(range(corners, block.nodes.shape[1]))
-        ring = middle or list(range(corners))
-        local = [(corner, middle[corner], middle[corner - 1]) for corner in range(len(middle))]
-        local += [(ring[0], ring[i], ring[i + 1]) for i in range(1, corners - 1)]
+        local = fan(block.reference.corners, block.nodes.shape[1])
         triangles.append(block.nodes[:, local].reshape(-1, 3))
         cells.append(np.repeat(first + np.arange(len(block.nodes)), len(local)))
     section = np.vstack(triangles)

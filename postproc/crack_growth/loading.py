@@ -110,8 +110,3 @@ def _gathered(ends: Floats, counts: Floats, per_mode: Floats) -> tuple[Floats, F
     totals = np.bincount(member, counts)
     sums = [np.bincount(member, counts * column) for column in ends.reshape(len(ends), -1).T]
     return (np.array(sums) / totals).T.reshape(len(totals), 2, -1), totals
-
-
-def uniform_cycle(low: float, high: float, thickness: float) -> Loading:
-    depths, factors = np.array([0.0, thickness]), np.array([[low], [high]])
-    return Loading(depths, factors, np.ones((1, 2)), np.zeros(2), membrane=high)

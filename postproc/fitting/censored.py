@@ -10,6 +10,7 @@ from notchlife.core.arrays import Floats, Mask
 from notchlife.core.errors import InputError
 from notchlife.postproc.life.sn_curve import SNCurve
 
+_CONFIDENCE = 0.95
 _LEAST_SCATTER = 1e-9
 TYPICAL_SCATTER = 0.15
 """Of log10 N, for smooth specimens of one batch at finite life."""
@@ -91,26 +92,27 @@ class PowerLawFit:
     def curve(self) -> SNCurve:
         return SNCurve(self.coefficient, self.exponent)
 
-    def _student(self, confidence: float) -> float:
-        return float(stats.t.ppf((1 + confidence) / 2, max(self.failures - 2, 1)))
+    @property
+    def _student(self) -> float:
+        return float(stats.t.ppf((1 + _CONFIDENCE) / 2, max(self.failures - 2, 1)))
 
-    def life_bounds(self, amplitude: Floats, confidence: float = 0.95) -> tuple[Floats, Floats]:
+    def life_bounds(self, amplitude: Floats) -> tuple[Floats, Floats]:
         """Two-sided confidence bounds on the median life at each amplitude."""
         rows = np.column_stack([np.ones(len(amplitude)), np.log10(amplitude)])
         median = rows @ [self.intercept, self.slope]
-        half = self._student(confidence) * np.sqrt(((rows @ self.covariance) * rows).sum(axis=1))
+        half = self._student * np.sqrt(((rows @ self.covariance) * rows).sum(axis=1))
         return 10 ** np.minimum(median - half, 99), 10 ** np.minimum(median + half, 99)
 
-    def exponent_bounds(self, confidence: float = 0.95) -> tuple[float, float]:
+    def exponent_bounds(self) -> tuple[float, float]:
         """The lower is −∞ if the tests cannot tell the slope from none."""
-        half = self._student(confidence) * float(np.sqrt(self.covariance[1, 1]))
+        half = self._student * float(np.sqrt(self.covariance[1, 1]))
         return 1 / (self.slope + half) if self.slope + half < 0 else -np.inf, 1 / (
             self.slope - half
         )
 
-    def scatter_bounds(self, confidence: float = 0.95) -> tuple[float, float]:
+    def scatter_bounds(self) -> tuple[float, float]:
         freedom = max(self.failures - 2, 1)
-        squares = stats.chi2.ppf([(1 + confidence) / 2, (1 - confidence) / 2], freedom)
+        squares = stats.chi2.ppf([(1 + _CONFIDENCE) / 2, (1 - _CONFIDENCE) / 2], freedom)
         low, high = self.scatter * np.sqrt(freedom / squares)
         return float(low), float(high)
 

@@ -14,6 +14,7 @@ from notchlife.postproc.fitting.censored import (
     weighing_scatter,
 )
 
+_TYPICAL_EXPONENT = -0.1
 _SLOPE_SPREAD = 0.35
 """The standard deviation of the slope k among metals, as a share of the typical one."""
 _LEAST_SLOPE = -3.0
@@ -22,10 +23,8 @@ _DECIDED = (0.15, 0.3)
 """The slope's relative standard error, from where the prior sets in to where it acts in full."""
 
 
-def fit_sn_curve(
-    amplitude: Floats, life: Floats, runout: Mask, typical_exponent: float = -0.1
-) -> tuple[PowerLawFit, float]:
-    """Basquin's law, and the share of its slope that comes from `typical_exponent`."""
+def fit_sn_curve(amplitude: Floats, life: Floats, runout: Mask) -> tuple[PowerLawFit, float]:
+    """Basquin's law, and the share of its slope that comes from the typical one."""
     failures = int((~runout).sum())
     if len(life) < 3 or failures < 2:
         raise InputError(
@@ -44,7 +43,7 @@ def fit_sn_curve(
     error = weighing_scatter(own) / squares**0.5
     if slope - 3 * error > -1 or (slope > -0.3 and np.ptp(offset) > 0.15):
         raise InputError("Life does not fall as the amplitude rises. Check the columns.")
-    width = _SLOPE_SPREAD / -typical_exponent
+    width = _SLOPE_SPREAD / -_TYPICAL_EXPONENT
     share = float(np.interp(error / max(-slope, 1e-9), _DECIDED, (0, 1)))
     share *= error**2 / (error**2 + width**2)
     if own is not None and slope < -0.3:
@@ -52,7 +51,7 @@ def fit_sn_curve(
         if not share:
             return free, 0.0
         slope = free.slope
-    typical = 1 / typical_exponent
+    typical = 1 / _TYPICAL_EXPONENT
     if slope + share * (typical - slope) > _LEAST_SLOPE:
         # No metal is like that, so these few tests scatter more than was supposed.
         share = (_LEAST_SLOPE - slope) / (typical - slope)

@@ -1,18 +1,22 @@
 """What every fatigue criterion supplies, so that single cycles and signals share its formula."""
 
-from dataclasses import dataclass
-from typing import ClassVar, Literal, Self
+from dataclasses import dataclass, replace
+from typing import ClassVar, Generic, Literal, Self, TypeVar
 
 import numpy as np
 
 from notchlife.core.arrays import Floats
+from notchlife.postproc.life.joined_curve import JoinedCurve
 from notchlife.postproc.life.rainflow import Cycles
+from notchlife.postproc.life.sn_curve import SNCurve
 from notchlife.solvers.history import Field
 from notchlife.solvers.tensors import MULTIPLICITY, from_matrix
 
 PlaneRule = Literal["greatest damage", "greatest shear", "none"]
 
 Lives = Floats | float
+HYDROSTATIC = np.array([1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0]) / 3
+"""The hydrostatic stress as a channel: weights of six stresses and six strains."""
 _DECADES = (-2.0, *range(13), 16.0, 22.0, 30.0)
 
 
@@ -120,6 +124,28 @@ class FatigueCriterion:
             fails = self.utilisation(values * np.exp(middle), target) >= 1
             low, high = np.where(fails, low, middle), np.where(fails, middle, high)
         return np.where(high < 20, np.exp(high), np.inf)
+
+
+Curve = TypeVar("Curve", SNCurve, JoinedCurve)
+
+
+@dataclass(frozen=True)
+class CurveCriterion(FatigueCriterion, Generic[Curve]):
+    """A criterion whose strengths are read on an axial and a torsional curve."""
+
+    axial: Curve
+    shear: Curve
+
+    def axial_strength(self, cycles: Lives) -> Floats:
+        return self.axial.amplitude(cycles)
+
+    def for_spectrum(self) -> Self:
+        axial, shear = self.axial.with_haibach_slope(), self.shear.with_haibach_slope()
+        return replace(self, axial=axial, shear=shear)
+
+    @property
+    def knees(self) -> tuple[float, ...]:
+        return self.axial.knees + self.shear.knees
 
 
 def resolving(frames: Floats, of: Literal["stress", "strain"]) -> tuple[Floats, Floats]:

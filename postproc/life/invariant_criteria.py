@@ -8,12 +8,12 @@ import numpy as np
 from notchlife.core.arrays import Floats
 from notchlife.core.errors import InputError
 from notchlife.postproc.enclosing_ball import FROM_DEVIATORIC, TO_DEVIATORIC, enclosing_balls
-from notchlife.postproc.life.criterion import Lives, Measured
+from notchlife.postproc.life.criterion import HYDROSTATIC, Lives, Measured
 from notchlife.postproc.life.mean_stress import MeanStress, pure_shear
 from notchlife.postproc.life.nonproportional import path_shape
 from notchlife.postproc.life.rainflow import Cycles
 from notchlife.postproc.life.sn_curve import SNCurve
-from notchlife.postproc.life.stress_criteria import HYDROSTATIC, TwoCurves
+from notchlife.postproc.life.stress_criteria import TwoCurves
 from notchlife.postproc.planes.engine import site_chunks
 from notchlife.solvers.history import Field
 from notchlife.solvers.tensors import IDENTITY, hydrostatic

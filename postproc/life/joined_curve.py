@@ -79,10 +79,10 @@ class JoinedCurve:
 
     @property
     def knees(self) -> tuple[float, ...]:
-        if not self.long_life.knee_amplitude:
-            return ()
-        knee, shift = self.long_life.knee_cycles, self.shift
-        return (10 ** np.interp(np.log10(knee), shift.on_curve, shift.actual) if shift else knee,)
+        knees, shift = self.long_life.knees, self.shift
+        if not shift:
+            return knees
+        return tuple(10 ** np.interp(np.log10(k), shift.on_curve, shift.actual) for k in knees)
 
     def with_haibach_slope(self) -> "JoinedCurve":
         return replace(self, long_life=self.long_life.with_haibach_slope())

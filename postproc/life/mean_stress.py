@@ -7,7 +7,7 @@ import numpy as np
 
 from notchlife.core.arrays import Floats
 from notchlife.core.errors import InputError, suggest
-from notchlife.solvers.tensors import deviator, hydrostatic, von_mises
+from notchlife.solvers.tensors import determinant, deviator, hydrostatic, von_mises
 
 Correction = Literal["none", "goodman", "gerber", "walker"]
 
@@ -70,9 +70,10 @@ def pure_shear(tensor: Floats) -> Floats:
     """
     size = von_mises(tensor)
     # The squares in the size of a tiny stress underflow, and rounding leaves a pressure a deviator.
-    parts = np.moveaxis(deviator(tensor), -1, 0)
-    xx, yy, zz, xy, yz, xz = parts / np.maximum(np.maximum(size, np.abs(parts).max(axis=0)), 1e-300)
-    j3 = xx * yy * zz + 2 * xy * yz * xz - xx * yz**2 - yy * xz**2 - zz * xy**2
+    parts = deviator(tensor)
+    j3 = determinant(
+        parts / np.maximum(np.maximum(size, np.abs(parts).max(axis=-1)), 1e-300)[..., None]
+    )
     lode, pressure = np.arccos(np.clip(13.5 * j3, -1, 1)) / 3, hydrostatic(tensor)
     greatest, least = (pressure + size * np.cos(lode + turn) / 1.5 for turn in (0, 2 * np.pi / 3))
     return np.maximum(np.minimum(greatest, -least), 0)

@@ -16,6 +16,7 @@ from scipy.sparse import coo_array, csr_array
 from scipy.spatial import KDTree
 
 from notchlife.core.arrays import Floats, Ints, Mask
+from notchlife.core.vectors import perpendicular
 from notchlife.postproc.depth_profile import inward_normals, on_free_surface, weights_below
 from notchlife.postproc.enclosing_ball import TO_DEVIATORIC
 from notchlife.postproc.life.equivalent_cycle import principal_coordinates
@@ -105,8 +106,7 @@ class NotchPaths:
                 sharp[KDTree(sharp).query(mesh.points[corners], 2)[1][:, 1]] - mesh.points[corners]
             )
             edge /= np.maximum(np.linalg.norm(edge, axis=1, keepdims=True), 1e-300)
-        first = np.cross(edge, np.eye(3)[np.abs(edge).argmin(axis=1)])
-        first /= np.maximum(np.linalg.norm(first, axis=1, keepdims=True), 1e-300)
+        first = perpendicular(edge)
         angles = np.linspace(0, 2 * np.pi, _FAN, endpoint=False)[:, None]
         fan = np.cos(angles) * first[:, None] + np.sin(angles) * np.cross(edge, first)[:, None]
         starts, fan = np.repeat(corners, _FAN), fan.reshape(-1, 3)

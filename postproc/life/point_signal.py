@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from notchlife.core.arrays import Floats
+from notchlife.core.vectors import unit
 from notchlife.postproc.enclosing_ball import TO_DEVIATORIC
 from notchlife.postproc.life.criterion import FatigueCriterion
 from notchlife.postproc.life.equivalent_cycle import (
@@ -204,7 +205,7 @@ class PointSignal:
         if dimensions > 2:
             spans = np.ptp(self._deviatoric @ self._axes[:3].T, axis=0)
             rows = np.vstack([rows, hemisphere(100) * [1, 1, spans[2] / spans[0]]])
-        return list(orientations(rows / np.linalg.norm(rows, axis=1, keepdims=True), 1))
+        return list(orientations(unit(rows), 1))
 
     def _climb(self, frame: Floats, value: float, largest: float, life: float) -> Floats:
         turn = _FIRST_TURN

@@ -62,6 +62,11 @@ class SNCurve:
         return float(self.coefficient * self.knee_cycles**self.exponent)
 
     @property
+    def knees(self) -> tuple[float, ...]:
+        """The lives, in cycles, at which the slope changes: one, or none."""
+        return (self.knee_cycles,) if self.knee_amplitude else ()
+
+    @property
     def fatigue_limit(self) -> float:
         """The endurance limit in MPa, below which life is infinite, or zero if there is none."""
         return 0.0 if self.exponent_after_knee else self.knee_amplitude

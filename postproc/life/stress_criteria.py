@@ -4,8 +4,8 @@ The classical constants come from two fatigue strengths f and t. Here they come 
 at the life sought, so that both curves are returned even if their slopes differ.
 """
 
-from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from notchlife.core.arrays import Floats
 from notchlife.core.errors import InputError
 from notchlife.postproc.enclosing_ball import FROM_DEVIATORIC, TO_DEVIATORIC, enclosing_balls
 from notchlife.postproc.life.criterion import (
-    FatigueCriterion,
+    HYDROSTATIC,
+    CurveCriterion,
     Lives,
     Measured,
     resolving,
@@ -24,17 +25,14 @@ from notchlife.postproc.planes import Objective, ShearAmplitude, critical_planes
 from notchlife.postproc.planes.engine import alternates, site_chunks
 from notchlife.postproc.planes.near_ties import at_sites, greatest_shear
 from notchlife.solvers.history import Field
-from notchlife.solvers.tensors import deviator, hydrostatic, to_matrix
+from notchlife.solvers.tensors import determinant, deviator, hydrostatic, to_matrix
 
-HYDROSTATIC = np.array([1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0]) / 3
 _RATIO_STEP = 0.01
 """Planes are sought with √(f/t − 1) rounded to this. The error is of second order in it."""
 
 
 @dataclass(frozen=True)
-class TwoCurves(FatigueCriterion):
-    axial: SNCurve
-    shear: SNCurve
+class TwoCurves(CurveCriterion[SNCurve]):
     ratios: ClassVar[tuple[float, float]] = (0.0, np.inf)
     """The range of f/t that the criterion can follow."""
 
@@ -48,17 +46,6 @@ class TwoCurves(FatigueCriterion):
         f, t = self.axial.amplitude(cycles), self.shear.amplitude(cycles)
         least, greatest = self.ratios
         return np.minimum(f, greatest * t), np.minimum(t, f / least) if least else t
-
-    def axial_strength(self, cycles: Lives) -> Floats:
-        return self.axial.amplitude(cycles)
-
-    def for_spectrum(self) -> Self:
-        axial, shear = self.axial.with_haibach_slope(), self.shear.with_haibach_slope()
-        return replace(self, axial=axial, shear=shear)
-
-    @property
-    def knees(self) -> tuple[float, ...]:
-        return tuple(c.knee_cycles for c in (self.axial, self.shear) if c.knee_amplitude)
 
     def caveats(self, values: Floats, cycles: float) -> list[str]:
         ratio = float(self.axial.amplitude(cycles) / self.shear.amplitude(cycles))
@@ -367,6 +354,7 @@ def _greatest_shear(deviators: Floats) -> Floats:
     """(σ1 − σ3) / 2 from the invariants, which is many times faster than the eigenvalues."""
     xx, yy, zz, xy, yz, xz = np.moveaxis(deviators, -1, 0)
     j2 = (xx**2 + yy**2 + zz**2) / 2 + xy**2 + yz**2 + xz**2
-    j3 = xx * yy * zz + 2 * xy * yz * xz - xx * yz**2 - yy * xz**2 - zz * xy**2
-    lode = np.clip(j3 * np.sqrt(27) / 2 / np.maximum(j2, 1e-200) ** 1.5, -1.0, 1.0)
+    lode = np.clip(
+        determinant(deviators) * np.sqrt(27) / 2 / np.maximum(j2, 1e-200) ** 1.5, -1.0, 1.0
+    )
     return np.sqrt(j2) * np.cos(np.arcsin(lode) / 3)

@@ -14,14 +14,13 @@ With no cyclic curve, the stress is read on the S-N curve as it is given, also a
 elastic notch stress that is E times the strain, which errs on the safe side.
 """
 
-from dataclasses import dataclass, field, replace
-from typing import Self
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from notchlife.core.arrays import Floats
 from notchlife.postproc.enclosing_ball import FROM_DEVIATORIC, TO_DEVIATORIC, enclosing_balls
-from notchlife.postproc.life.criterion import FatigueCriterion, Lives, Measured
+from notchlife.postproc.life.criterion import HYDROSTATIC, CurveCriterion, Lives, Measured
 from notchlife.postproc.life.joined_curve import JoinedCurve, StressScale
 from notchlife.postproc.life.mean_stress import MeanStress, pure_shear
 from notchlife.postproc.life.net_section import NetSection
@@ -31,7 +30,6 @@ from notchlife.postproc.life.nonproportional import (
     path_shape,
 )
 from notchlife.postproc.life.rainflow import Cycles
-from notchlife.postproc.life.stress_criteria import HYDROSTATIC
 from notchlife.postproc.planes.engine import site_chunks
 from notchlife.solvers.history import Field
 from notchlife.solvers.tensors import IDENTITY, hydrostatic
@@ -41,15 +39,13 @@ BRITTLE = (0.7, 0.9)
 
 
 @dataclass(frozen=True)
-class Unified(FatigueCriterion):
+class Unified(CurveCriterion[JoinedCurve]):
     """The criterion of the life model `recommended`. The module's text describes it.
 
     Sources: Gough and Pollard (1935), doi:10.1243/PIME_PROC_1935_131_008_02; Mamiya, Araújo and
     Castro (2009), doi:10.1016/j.ijfatigue.2008.12.010; Itoh, Sakane, Ohnami and Socie (1995).
     """
 
-    axial: JoinedCurve
-    shear: JoinedCurve
     mean_stress: MeanStress = field(default_factory=lambda: MeanStress("walker"))
     scale: StressScale | None = None
     """With it, the criterion reads strain."""
@@ -150,17 +146,6 @@ class Unified(FatigueCriterion):
         amplitude = values[0] * _shape_factor(3 * values[1] / np.maximum(values[0], 1e-300), t / f)
         mean = 3 * values[2] + self.mean_stress.shear_weight * values[3]
         return self.mean_stress.reversed_amplitude(amplitude, mean) / f
-
-    def axial_strength(self, cycles: Lives) -> Floats:
-        return self.axial.amplitude(cycles)
-
-    def for_spectrum(self) -> Self:
-        axial, shear = self.axial.with_haibach_slope(), self.shear.with_haibach_slope()
-        return replace(self, axial=axial, shear=shear)
-
-    @property
-    def knees(self) -> tuple[float, ...]:
-        return self.axial.knees + self.shear.knees
 
     def strength_ratio(self, cycles: float) -> float:
         """t/f, the torsional strength over the axial one."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from notchlife.core.errors import InputError
 from notchlife.core.written_numbers import parse_number
-from notchlife.geometries.readers.labels import row_keys
+from notchlife.geometries.readers.labels import earlier_copies, row_keys
 from notchlife.postproc.readers.names import column_name, renamed
 from notchlife.postproc.readers.number_rows import require_whole_last_line
 from notchlife.postproc.readers.source import Block, Frame, Hints, Source
@@ -102,9 +102,7 @@ def _blocks(key: tuple[str, ...], rows: list[list[float]], path: Path, hints: Hi
     table, faces = np.array(rows, float), listed.split()
     lines, elements, nodes = table[:, :3].astype(np.int64).T
     (keys,) = row_keys(np.column_stack([elements, nodes]))
-    order = np.argsort(keys, kind="stable")
-    repeat = np.zeros(len(keys), int)
-    repeat[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
+    repeat = earlier_copies(keys)
     count = np.bincount(keys)[keys]
     layers = np.full(len(keys), "", object)
     if len(faces) > 1:

@@ -12,6 +12,7 @@ from notchlife.geometries.readers.imported import ImportedMesh
 from notchlife.geometries.readers.labels import (
     MAX_LABEL,
     KeyIndex,
+    earlier_copies,
     keys_of,
     label_keys,
     labels_of,
@@ -48,8 +49,7 @@ class Naming:
             own[:, LAYER] = self.layers.index(block.layer)
         if blocks[0].position == "node" and any(block.region for block in blocks):
             (keys,) = row_keys(table)
-            order = np.argsort(keys, kind="stable")
-            table[order, COPY] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
+            table[:, COPY] = earlier_copies(keys)
         return table
 
     def _instance(self, block: Block) -> Ints | int:

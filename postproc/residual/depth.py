@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from notchlife.core.arrays import Floats, Ints
+from notchlife.core.vectors import unit
 from notchlife.geometries.mesh import Mesh
 from notchlife.solvers.fem.shapes import area_vectors, evaluate, face_quadrature
 from notchlife.solvers.fem.surface import surface_normals
@@ -57,7 +58,7 @@ def _samples(mesh: Mesh, faces: Ints) -> tuple[Floats, Floats, Floats]:
         parts.append(
             (
                 (shapes.values @ nodes).reshape(-1, 3),
-                normals / np.linalg.norm(normals, axis=1, keepdims=True),
+                unit(normals),
                 np.repeat(size / 2, len(shapes.values)),
             )
         )

@@ -44,16 +44,16 @@ def least_score(probability: Floats, count: int) -> Floats:
 
 
 @lru_cache(maxsize=16)
-def groove_field(ratio: float, refinement: float = 1.0) -> History:
+def groove_field(ratio: float) -> History:
     """Elastic plane strain under unit tension across a groove of unit width and depth `ratio`."""
     loads = (Displacement("ligament", "y"), Displacement("far_side", "x"), Pressure("end", -1.0))
-    mesh = groove_mesh(ratio, refinement)
+    mesh = groove_mesh(ratio)
     return solve_path(Model(mesh, Material(2e5, 0.3), loads, "plane-strain"), [1.0]).history
 
 
-def groove_profile(ratio: float, refinement: float = 1.0) -> CubicSpline:
+def groove_profile(ratio: float) -> CubicSpline:
     """The stress across the groove's plane, against the distance below its root in widths."""
-    field = groove_field(ratio, refinement)
+    field = groove_field(ratio)
     assert field.mesh
     nodes = field.mesh.node_sets["ligament"]
     nodes = nodes[np.argsort(field.mesh.points[nodes, 0])]

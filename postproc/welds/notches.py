@@ -6,10 +6,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from notchlife.core.arrays import Floats, Ints
+from notchlife.core.vectors import unit
 from notchlife.geometries.mesh import CellBlock, Mesh
 from notchlife.postproc.locating import shapes_at
 from notchlife.postproc.welds.gauges import Gauges, at_sites, gauge_matrix, resolving
-from notchlife.postproc.welds.skin import unit
 from notchlife.solvers.fem.shapes import area_vectors
 
 _WIDEST, _WIDEST_NAMED = 2.5, 20.0

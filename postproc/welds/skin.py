@@ -6,12 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from notchlife.core.arrays import Floats, Ints, Mask
+from notchlife.core.vectors import unit
 from notchlife.geometries.mesh import Mesh
 from notchlife.postproc.shells import cell_normals
-
-
-def unit(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from notchlife.core.arrays import Floats, Ints, Mask
-from notchlife.postproc.welds.skin import Section, Skin, unit
+from notchlife.core.vectors import unit
+from notchlife.postproc.welds.skin import Section, Skin
 
 _PARALLEL = np.cos(np.radians(15))
 _SAME_SURFACE = np.cos(np.radians(35))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from notchlife.core.arrays import Ints
+from notchlife.core.errors import some_of
 from notchlife.geometries.mesh import CellBlock, Labels
 from notchlife.solvers.model import Model
 
@@ -39,8 +40,7 @@ class DeckMesh:
         self.names = {name: self._legal(name) for name in given}
         changed = [f"{old} is {new}" for old, new in self.names.items() if old != new]
         if changed:
-            more = f", and {len(changed) - 5} more" if len(changed) > 5 else ""
-            self.notes.append(f"Sets are renamed for the deck: {', '.join(changed[:5])}{more}.")
+            self.notes.append(f"Sets are renamed for the deck: {some_of(changed, 5)}.")
 
     def _flat(self, labels: Labels, what: str) -> Ints:
         numbers = np.asarray(labels.numbers, np.int64)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from notchlife.case.bundled import EXAMPLES
 from notchlife.geometries import InputError
-from notchlife.geometries.meshing.cad import mesh_cad
+from notchlife.geometries.meshing.cad import open_cad
 from notchlife.geometries.meshing.geo_script import geometry_only
 from notchlife.geometries.meshing.gmsh_session import gmsh_session
 from notchlife.geometries.meshing.mesh_sizes import Sizes
@@ -29,6 +29,12 @@ Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1}; /* Exit;
 Curve Loop(1) = {1:4}; Plane Surface(1) = {1};
 Physical Curve("left edge") = {4};
 """
+
+
+def mesh_cad(*arguments, **options):
+    with open_cad(*arguments, **options) as part:
+        made = part.mesh()
+    return made.mesh, made.notes
 
 
 def content(mesh):

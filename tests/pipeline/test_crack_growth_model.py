@@ -11,7 +11,6 @@ import notchlife
 from notchlife import InputError
 from notchlife.case.bundled import EXAMPLES
 from notchlife.postproc.crack_growth import shapes
-from notchlife.postproc.crack_growth.loading import uniform_cycle
 from notchlife.validation.crack_growth import (
     STEEL,
     grown,
@@ -20,6 +19,7 @@ from notchlife.validation.crack_growth import (
     point,
     virkler_rows,
 )
+from support import uniform_cycle
 
 SIZES = {"initial_depth": 1.0, "initial_half_length": 2.0, "final_depth": 8.0}
 SHEET = {"crack": "through", "initial_depth": 1.0, "final_depth": 10.0}

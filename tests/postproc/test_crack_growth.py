@@ -10,9 +10,10 @@ from scipy.integrate import quad
 from notchlife.postproc.crack_growth import defects, shapes
 from notchlife.postproc.crack_growth.growing import State, grow
 from notchlife.postproc.crack_growth.laws import Nasgro, Walker
-from notchlife.postproc.crack_growth.loading import Loading, uniform_cycle
+from notchlife.postproc.crack_growth.loading import Loading
 from notchlife.postproc.crack_growth.mirrors import Mirror
 from notchlife.postproc.crack_growth.outline import outline_crack
+from support import uniform_cycle
 
 PARIS = Walker(coefficient=1e-11, exponent=3.0)
 SHEET = shapes.ThroughCrack(1e6)

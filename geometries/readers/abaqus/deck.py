@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from notchlife.core.arrays import Floats, Ints
-from notchlife.core.errors import InputError, suggest
+from notchlife.core.errors import InputError, some_of, suggest
 from notchlife.geometries.cell_types import CELL_TYPES
 from notchlife.geometries.readers.abaqus import copying, generation, sections
 from notchlife.geometries.readers.abaqus.cards import Card, CardReader, plain_name
@@ -258,8 +258,7 @@ class DeckReader:
         if absent_materials := sorted(
             {s.material for s in self.model.sections} - {*self.materials}
         ):
-            rest = f" and {len(absent_materials) - 3} more" if len(absent_materials) > 3 else ""
-            names = ", ".join(absent_materials[:3]) + rest
+            names = some_of(absent_materials, 3)
             self.warnings.append(f"{self.path} uses the material {names}, but does not define it.")
         if unread := [material for material in self.materials.values() if material.unsupported]:
             rest = f", nor cards of {len(unread) - 1} more materials" if len(unread) > 1 else ""

@@ -2,7 +2,6 @@
 
 import math
 from functools import partial
-from statistics import NormalDist
 
 import numpy as np
 
@@ -15,6 +14,8 @@ from notchlife.mesh_error import USUAL_SLOPE
 from notchlife.postproc.crack_growth import defects
 from notchlife.postproc.crack_growth.growing import Growth, State
 from notchlife.postproc.crack_growth.laws import SMALL_CRACK_LENGTH
+from notchlife.postproc.life.band import band
+from notchlife.postproc.life.sn_curve import life_factor
 from notchlife.postproc.sites import site_positions
 from notchlife.report import crack_pictures
 
@@ -69,8 +70,8 @@ def describe(keys: CrackKeys, case: Case, solved: Solved, problem: Problem, grow
         _set_life(life, growth.repeats)
         life.slope = first.law.exponent
         if scatter := case.material.crack_growth.scatter:
-            middle = growth.repeats * 10 ** (NormalDist().inv_cdf(keys.survival) * scatter)
-            life.band = (middle / 10 ** (1.645 * scatter), middle * 10 ** (1.645 * scatter))
+            middle = growth.repeats / life_factor(keys.survival, scatter)
+            life.band = band(middle, scatter)
             life.summary["growth_band"] = life.band
         if duty := problem.loading.duty:
             depths, weights = first.crack.weights(first.size)

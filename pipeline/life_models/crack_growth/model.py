@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from notchlife.life_models.crack_growth.place import Place, find_place
 from notchlife.life_models.crack_growth.problem import Problem, pose
 from notchlife.postproc.crack_growth.growing import Growth, grow
 from notchlife.postproc.crack_growth.laws import Walker
+from notchlife.postproc.life.sn_curve import life_factor
 from notchlife.postproc.sites import sites_in
 
 
@@ -83,8 +83,8 @@ class CrackGrowth(CrackKeys):
             kind = getattr(getattr(case, "geometry", None), "kind", "")
             full_range = kind == "welded-joint" or any(e.model == "weld" for e in case.life)
         law = constants.build(case.material.critical_distance, full_range)
-        shift = NormalDist().inv_cdf(self.survival) * (constants.scatter or 0.0)
-        return replace(law, coefficient=law.coefficient * 10**shift)
+        shorter = life_factor(self.survival, constants.scatter or 0.0)
+        return replace(law, coefficient=law.coefficient / shorter)
 
     def assess(self, case: Case, solved: Solved, measured: Findings) -> Life:
         assert solved.history
