@@ -23,6 +23,7 @@ from notchlife.fitting.combined_constants import add_sensitivity
 from notchlife.fitting.coupon_lives import can_be_modelled, predict_all, scores
 from notchlife.fitting.growth_constants import add_growth, take_conditions
 from notchlife.fitting.life_constants import add_lives
+from notchlife.fitting.material_file import MATERIAL_FILE, material_text, save_material
 from notchlife.fitting.notched_lives import add_critical_distance
 from notchlife.postproc.fitting.columns import holds_lives
 from notchlife.postproc.fitting.coupons import Coupons, NotchedTest, read_coupons
@@ -35,9 +36,6 @@ from notchlife.storage.csv_files import write_csv
 from notchlife.storage.json_values import as_json
 
 FIT_FORMAT = 1
-MATERIAL_FILE = "material.toml"
-_MARK = "# Fitted by `notchlife fit`."
-_HEADER = f"{_MARK} A case takes it as material.file. Units: MPa, cycles.\n"
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,51 +180,11 @@ def _scored(calibration: Calibration, tests: Coupons | None, paths: list[str]) -
     return Fit(calibration, tests, predicted, as_json(summary))
 
 
-def material_text(table: Mapping[str, Any]) -> str:
-    def written(value: Any) -> str:
-        if isinstance(value, list):
-            rows = [written(item) for item in value]
-            nested = value and isinstance(value[0], list)
-            return (
-                "[\n" + "".join(f"    {row},\n" for row in rows) + "]"
-                if nested
-                else f"[{', '.join(rows)}]"
-            )
-        return (
-            repr(float(f"{value:.8g}"))
-            if isinstance(value, float)
-            else json.dumps(value, ensure_ascii=False)
-        )
-
-    def keys(own: Mapping[str, Any]) -> str:
-        return "".join(f"{k} = {written(v)}\n" for k, v in own.items() if not isinstance(v, dict))
-
-    tables = (f"\n[{name}]\n{keys(own)}" for name, own in table.items() if isinstance(own, dict))
-    return _HEADER + keys(table) + "".join(tables)
-
-
-def check_replaceable(path: Path) -> None:
-    """Only a file that an earlier fit wrote may be replaced."""
-    if path.exists() and not (path.is_file() and path.read_bytes().startswith(_MARK.encode())):
-        raise InputError(
-            f"{path} exists, and `notchlife fit` did not write it. Choose another name."
-        )
-
-
-def save_material(path: Path, result: Fit) -> None:
-    try:
-        check_replaceable(path)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(material_text(result.material), encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
-
-
 def _write(out: Path, result: Fit) -> None:
     summary, tests = result.summary, result.tests
     folder.check_writable(out, "fit", summary["tables"])
     with folder.replacing(out) as staging:
-        save_material(staging / MATERIAL_FILE, result)
+        save_material(staging / MATERIAL_FILE, result.material)
         if tests and result.predicted:
             columns = {"source": tests.source, "specimen": tests.specimen, "kind": tests.kind}
             columns |= {"life": tests.life, "runout": tests.runout.astype(int)}

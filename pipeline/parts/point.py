@@ -17,31 +17,16 @@ from notchlife.case.signal_samples import Channel
 from notchlife.core.arrays import Floats
 from notchlife.core.errors import InputError, suggest
 from notchlife.core.headings import TIME_NAMES, heading_key, split_unit
-from notchlife.core.units import kind_of
 from notchlife.findings import Findings, Picture, Solved
+from notchlife.parts.point_columns import STRAINS, STRESSES, recognised
 from notchlife.parts.point_events import by_component
 from notchlife.postproc.life.local_plasticity import LocalPlasticity, completed_strain
 from notchlife.report.life_pictures import path_figure
 from notchlife.solvers import History, Sine, Superposition
 from notchlife.solvers.duty import Duty
-from notchlife.solvers.tensors import COMPONENTS, von_mises
+from notchlife.solvers.tensors import von_mises
 from notchlife.stopwatch import Stopwatch
 
-_STRESSES = tuple(f"s{axes}" for axes in COMPONENTS)
-_STRAINS = ("exx", "eyy", "ezz", "gxy", "gyz", "gxz")
-_NUMBERS = ("11", "22", "33", "12", "23", "13")
-_OTHER_NAMES = {
-    "sxx": ("stress", "sigma", "axial", "axial_stress", "sx", "sigma_x", "σ"),
-    "syy": ("sy", "sigma_y"),
-    "szz": ("sz", "sigma_z"),
-    "sxy": ("tau", "shear", "shear_stress", "txy", "tau_xy", "τ"),
-    "syz": ("tyz", "tau_yz"),
-    "sxz": ("szx", "txz", "tzx", "tau_xz"),
-    "exx": ("strain", "eps", "axial_strain", "e11", "ε"),
-    "eyy": ("e22",),
-    "ezz": ("e33",),
-    "gxy": ("gamma", "shear_strain", "γ"),
-}
 _STEPS = 360
 _GREATEST_STRAIN = 0.1
 
@@ -80,9 +65,9 @@ class PointLoad(Section):
     def _check(self) -> Self:
         if self.has_stress and self.has_strain:
             raise InputError("Both stresses and strains are given. Set one kind to 0.")
-        for name in self.columns.keys() - {*_STRESSES, *_STRAINS}:
+        for name in self.columns.keys() - {*STRESSES, *STRAINS}:
             raise InputError(
-                f"columns.{name} is not a component. {suggest(name, _STRESSES + _STRAINS)}"
+                f"columns.{name} is not a component. {suggest(name, STRESSES + STRAINS)}"
             )
         return self
 
@@ -158,16 +143,16 @@ class PointCase(ServiceCase):
         means = {"sxx": self.load.axial_mean, "sxy": self.load.shear_mean}
         steady = {name: LoadVariation(mean=mean) for name, mean in means.items() if mean}
         events, names = by_component(
-            events, _STRESSES + _STRAINS, lambda own: self._headings(own, warnings)[1]
+            events, STRESSES + STRAINS, lambda own: self._headings(own, warnings)[1]
         )
         names += [name for name in steady if name not in names]
-        if not names or (set(names) & set(_STRESSES) and set(names) & set(_STRAINS)):
+        if not names or (set(names) & set(STRESSES) and set(names) & set(STRAINS)):
             raise InputError("The events of a point need stresses, or else strains. Give one kind.")
         samples, duty = events.joined(names, steady, warnings, [*map(self._target, names)])
         return np.arange(float(len(samples))), dict(zip(names, samples.T, strict=True)), duty
 
     def _target(self, component: str) -> Target:
-        return Target("strain" if component in _STRAINS else "stress", 1.0, given_scale(self.load))
+        return Target("strain" if component in STRAINS else "stress", 1.0, given_scale(self.load))
 
     def _read(self, signal: SignalSection, warnings: list[str]) -> tuple[Floats, dict[str, Floats]]:
         table, headings = self._headings(signal, warnings)
@@ -181,7 +166,7 @@ class PointCase(ServiceCase):
     ) -> tuple[SignalFile, dict[str, str]]:
         names = list(self.load.columns.values()) or ["sxx"]
         table = signal.open(names[0] if len(names) == 1 else None)
-        headings = self.load.columns or _recognised(table)
+        headings = self.load.columns or recognised(table)
         used = {
             heading_key(heading)
             for heading in [*headings.values(), signal.time or "t", *TIME_NAMES]
@@ -200,14 +185,14 @@ class PointCase(ServiceCase):
 
     def _check_mixture(self, names: list[str], warnings: list[str]) -> None:
         """Beside a stress, a strain is only a record: it brings no stress of its own."""
-        if set(names) <= set(_STRESSES) or set(names) <= set(_STRAINS):
+        if set(names) <= set(STRESSES) or set(names) <= set(STRAINS):
             return
         if self.load.scale != 1:
             raise InputError(
                 "load.scale would multiply both the stresses and the strains of the signal. Give "
                 "them in MPa and as plain strain, or choose one kind with load.columns."
             )
-        pairs = zip(_STRAINS, _STRESSES, strict=True)
+        pairs = zip(STRAINS, STRESSES, strict=True)
         if alone := [(e, s) for e, s in pairs if e in names and s not in names]:
             strains, stresses = (", ".join(kind) for kind in zip(*alone, strict=True))
             warnings.append(
@@ -217,7 +202,7 @@ class PointCase(ServiceCase):
 
     def _check_sizes(self, given: dict[str, Floats]) -> None:
         for name, values in given.items():
-            is_strain, peak = name in _STRAINS, np.abs(values).max()
+            is_strain, peak = name in STRAINS, np.abs(values).max()
             if peak > (_GREATEST_STRAIN if is_strain else self.material.youngs_modulus):
                 unit = "as a plain strain, not in percent or microstrain" if is_strain else "in MPa"
                 raise InputError(
@@ -229,10 +214,10 @@ class PointCase(ServiceCase):
         none, material = np.zeros(len(time)), self.material.build()
         stress, strain = (
             np.column_stack([given.get(name, none) for name in names])
-            for names in (_STRESSES, _STRAINS)
+            for names in (STRESSES, STRAINS)
         )
         strain[:, 3:] /= 2
-        has_stress, has_strain = (np.isin(names, list(given)) for names in (_STRESSES, _STRAINS))
+        has_stress, has_strain = (np.isin(names, list(given)) for names in (STRESSES, STRAINS))
         if not has_strain.any():
             return History(
                 None, time, Superposition(stress[:, has_stress], np.eye(6)[has_stress, None])
@@ -259,7 +244,7 @@ class PointCase(ServiceCase):
         peak, shown = von_mises(stress).max(), np.abs(stress).max(axis=0)
         found = Findings(headlines=[("Peak Mises stress", f"{peak:.1f} MPa")])
         if len(active := np.flatnonzero(shown > 1e-4 * shown.max())):
-            names = [_STRESSES[component] for component in active]
+            names = [STRESSES[component] for component in active]
             found.pictures.append(
                 Picture(
                     "history",
@@ -268,36 +253,3 @@ class PointCase(ServiceCase):
                 )
             )
         return found
-
-
-def _recognised(table: SignalFile) -> dict[str, str]:
-    """The heading of each component that the table holds under a usual name."""
-    found = {}
-    for index, component in enumerate(_STRESSES + _STRAINS):
-        names = [component, *_OTHER_NAMES.get(component, ())]
-        if component in _STRESSES:
-            names += [f"s{_NUMBERS[index]}", f"sigma_{COMPONENTS[index]}"]
-        present = [name for name in names if name in table]
-        if len(present) > 1:
-            raise InputError(
-                f"{table.path}: both {present[0]!r} and {present[1]!r} stand for {component}. "
-                "Choose with load.columns."
-            )
-        if present:
-            found[component] = present[0]
-    if not found:
-        raise InputError(
-            f"{table.path} has no column that is known as a stress or strain, only "
-            f"{', '.join(table.headings[:12])}. Name them sxx, sxy, exx and so on, or assign them: "
-            f"load.columns = {{ {_example(table)} }}. A column that states no unit must be in MPa "
-            "or plain strain."
-        )
-    return found
-
-
-def _example(table: SignalFile) -> str:
-    """It names a column only if the unit shows what that holds."""
-    for heading in filter(None, table.headings):
-        if (kind := kind_of(split_unit(heading)[1])) in ("stress", "strain"):
-            return f'{"sxx" if kind == "stress" else "exx"} = "{heading}"'
-    return 'sxx = "HEADING"'

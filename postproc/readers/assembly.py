@@ -16,7 +16,6 @@ from notchlife.postproc.readers.fields import IMAGINARY, STRESS, Conventions, Fi
 from notchlife.postproc.readers.file_sequence import FileSequence
 from notchlife.postproc.readers.frame_kinds import FrameKind, kind_by_name
 from notchlife.postproc.readers.global_axes import GlobalAxes
-from notchlife.postproc.readers.grids import frame_to_meshio
 from notchlife.postproc.readers.names import field_of
 from notchlife.postproc.readers.shell_sites import by_element, mesh_for
 from notchlife.postproc.readers.sites import LAYER, POINT, Naming, having
@@ -62,7 +61,7 @@ class ImportedResults:
 
     def to_meshio(self, frame: int = -1) -> meshio.Mesh:
         """Return one frame for meshio. Values that are not at nodes are averaged by element."""
-        return frame_to_meshio(self.history, frame)
+        return _frame_to_meshio(self.history, frame)
 
 
 class Assembly:
@@ -218,3 +217,23 @@ def _finish(
         dict(zip(harmonic, collector.imaginary.field(), strict=True)) if harmonic else {},
         reading.states_stress_unit,
     )
+
+
+def _frame_to_meshio(history: History, frame: int) -> meshio.Mesh:
+    mesh = history.mesh
+    if mesh is None:
+        raise InputError("These results have no mesh. Read them with one.")
+    grid = mesh.to_meshio()
+    splits = [first for first, _ in mesh.numbered_blocks()][1:]
+    for name in ("stress", "strain", "accumulated_plastic_strain", "displacement"):
+        if (field := getattr(history, name)) is None:
+            continue
+        if history.cells is None or name == "displacement":
+            grid.point_data[name] = np.array(field[frame])
+            continue
+        counts = np.bincount(history.cells, minlength=mesh.cell_count)
+        means = np.zeros((mesh.cell_count, *field.shape[2:]))
+        np.add.at(means, history.cells, (field[frame].T / counts[history.cells]).T)
+        means[counts == 0] = np.nan
+        grid.cell_data[name] = np.split(means, splits)
+    return grid

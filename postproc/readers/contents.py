@@ -14,7 +14,7 @@ from notchlife.geometries.readers.mesh_files import is_deck, read_mesh
 from notchlife.postproc.readers.fields import IMAGINARY, POSITIONS, STRESS
 from notchlife.postproc.readers.formats import open_source
 from notchlife.postproc.readers.frame_kinds import kind_by_name
-from notchlife.postproc.readers.grids import OpenOrderError
+from notchlife.postproc.readers.named_arrays import OpenOrderError
 from notchlife.postproc.readers.names import ORDER, field_of
 from notchlife.postproc.readers.sites import KEY, POINT, Naming, Sites, having
 from notchlife.postproc.readers.source import Block, Frame, Hints, Source

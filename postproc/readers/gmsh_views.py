@@ -6,7 +6,7 @@ from notchlife.core.text import require_file
 from notchlife.geometries.readers.gmsh_files import read_msh
 from notchlife.geometries.readers.meshio_files import MAX_MESH_BYTES
 from notchlife.geometries.readers.meshio_import import from_meshio
-from notchlife.postproc.readers.grids import array_columns
+from notchlife.postproc.readers.named_arrays import array_columns
 from notchlife.postproc.readers.source import Block, Frame, Hints, Source
 from notchlife.solvers.history import Position
 

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 
 import numpy as np
 
-from notchlife.core.arrays import Floats, Ints
+from notchlife.core.arrays import Ints
 from notchlife.core.errors import InputError
-from notchlife.core.notes import note
 from notchlife.core.tables import heading_key
 from notchlife.core.text import read_text, require_file
 from notchlife.geometries.mesh import load_meshio
@@ -30,31 +29,17 @@ from notchlife.geometries.readers.meshio_import import (
     grid_labels,
     stored_labels,
 )
-from notchlife.geometries.readers.vtu_files import VTK_READERS
+from notchlife.postproc.readers.named_arrays import POSITION_SUFFIX, array_columns
 from notchlife.postproc.readers.names import (
-    ORDER,
-    TENSORS,
-    column_name,
-    component,
     field_name,
-    renamed,
 )
-from notchlife.postproc.readers.source import MAX_TEXT_BYTES, Block, Frame, Hints, Shear, Source
-from notchlife.solvers.history import History
-from notchlife.solvers.tensors import from_matrix
+from notchlife.postproc.readers.source import MAX_TEXT_BYTES, Block, Frame, Hints, Source
 
 if TYPE_CHECKING:
     import meshio
 
 Grids = Iterator[tuple[Path, float | None, "meshio.Mesh"]]
 _GROUPING = re.compile(r"^gmsh:|:(ref|material|tag|index)$|^(cell|point)_tags$")
-_SUFFIX = re.compile(r"(?i)_(centroid|integration_?points?|nodal)(.*)")
-
-
-class OpenOrderError(InputError):
-    def __init__(self, message: str, width: int = 0) -> None:
-        super().__init__(message)
-        self.width = width
 
 
 def read_grids(path: Path, hints: Hints) -> Source:
@@ -155,14 +140,14 @@ def _frame(path: Path, time: float | None, grid: meshio.Mesh, hints: Hints) -> F
         count = 1
         if not nodal and "integration" in name.lower():
             # ODB2VTK sets a cell's integration points side by side.
-            scalar = field_name(_SUFFIX.sub("", name)) == "PEEQ"
+            scalar = field_name(POSITION_SUFFIX.sub("", name)) == "PEEQ"
             count = own_names.count(own_names[0]) if own_names else values.shape[1] if scalar else 1
         if values.shape[1] % count:
             raise InputError(f"{path}: the components of {name} do not repeat point by point.")
         values = values.reshape(len(labels) * count, -1)
         columns, shear = array_columns(path, name, values, own_names[: values.shape[1]], hints)
         block = Block(str(path), "node" if nodal else "cell", labels, columns, shear=shear)
-        if suffix := _SUFFIX.search(name):
+        if suffix := POSITION_SUFFIX.search(name):
             block.layer = suffix[2].strip()
         if not nodal and "integration" in name.lower():
             block.position, block.labels = "integration-point", np.repeat(labels, count)
@@ -173,67 +158,3 @@ def _frame(path: Path, time: float | None, grid: meshio.Mesh, hints: Hints) -> F
 
 def _point_numbers(cells: int, count: int) -> Ints:
     return np.tile(np.arange(1, count + 1), cells)
-
-
-def array_columns(
-    path: Path, name: str, values: Floats, own_names: Sequence[str], hints: Hints
-) -> tuple[dict[str, Floats], Shear | None]:
-    """The columns of an array (sites, components), and the shear convention if that is evident."""
-    ours = _SUFFIX.sub("", renamed(name, hints.names))
-    field, width = field_name(ours), values.shape[1]
-    if width == 1:
-        return {
-            "PEEQ" if field == "PE" and path.suffix == ".vtu" else column_name(ours): values[:, 0]
-        }, None
-    if field == "U":
-        return {f"U{axis + 1}": values[:, axis] for axis in range(min(width, 3))}, None
-    if field not in TENSORS:
-        return {}, None
-    if width == 9 and not own_names:
-        matrices = values.reshape(-1, 3, 3)
-        symmetric = from_matrix(matrices)
-        if (np.abs(matrices - matrices.transpose(0, 2, 1)) > 0.01 * np.abs(values).max()).any():
-            note(
-                f"{path}: {name} is not symmetric, so it is no Cauchy stress or strain. Its "
-                "symmetric part is used. Check that it is the right array."
-            )
-        return {f"{field}{pair}": symmetric[:, i] for i, pair in enumerate(ORDER)}, "tensor"
-    names: Sequence[str] | None = own_names if any(map(component, own_names)) else hints.components
-    if not names and width == 6 and path.suffix.lower() in (*VTK_READERS, ".vmap"):
-        names = ORDER
-        if values[:, 3:].any():
-            note(
-                f"{name} has no names for its components. They are taken in VTK's order, "
-                f"{', '.join(ORDER)}. Confirm that with `components`, or give their order."
-            )
-    if not names or len(names) != width:
-        raise OpenOrderError(
-            f"{path}: {name} has {width} components, in an order that the file does not state. "
-            f"Give `components`, such as {', '.join(ORDER[:width])}.",
-            width,
-        )
-    # ccx2paraview appends invariants to the components.
-    pairs = {pair: i for i, own in enumerate(names) if (pair := component(own))}
-    from_abaqus = bool(own_names) and own_names[0] == f"{field}11"
-    columns = {f"{field}{pair}": values[:, i] for pair, i in pairs.items()}
-    return columns, "engineering" if from_abaqus else None
-
-
-def frame_to_meshio(history: History, frame: int) -> meshio.Mesh:
-    mesh = history.mesh
-    if mesh is None:
-        raise InputError("These results have no mesh. Read them with one.")
-    grid = mesh.to_meshio()
-    splits = [first for first, _ in mesh.numbered_blocks()][1:]
-    for name in ("stress", "strain", "accumulated_plastic_strain", "displacement"):
-        if (field := getattr(history, name)) is None:
-            continue
-        if history.cells is None or name == "displacement":
-            grid.point_data[name] = np.array(field[frame])
-            continue
-        counts = np.bincount(history.cells, minlength=mesh.cell_count)
-        means = np.zeros((mesh.cell_count, *field.shape[2:]))
-        np.add.at(means, history.cells, (field[frame].T / counts[history.cells]).T)
-        means[counts == 0] = np.nan
-        grid.cell_data[name] = np.split(means, splits)
-    return grid

@@ -12,7 +12,7 @@ from notchlife.core.errors import InputError
 from notchlife.core.units import is_unit
 from notchlife.geometries.readers.med import MedMesh, read_med, words
 from notchlife.geometries.readers.meshio_files import foreign_reader
-from notchlife.postproc.readers.grids import array_columns
+from notchlife.postproc.readers.named_arrays import array_columns
 from notchlife.postproc.readers.names import component, field_name, renamed
 from notchlife.postproc.readers.source import Block, Frame, Hints, Shear, Source
 

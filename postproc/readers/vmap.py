@@ -21,7 +21,7 @@ from notchlife.geometries.readers.labelled_mesh import (
 )
 from notchlife.geometries.readers.labels import KeyIndex, label_keys
 from notchlife.geometries.readers.meshio_files import foreign_reader
-from notchlife.postproc.readers.grids import array_columns
+from notchlife.postproc.readers.named_arrays import array_columns
 from notchlife.postproc.readers.names import ORDER
 from notchlife.postproc.readers.source import Block, Frame, Hints, Source
 

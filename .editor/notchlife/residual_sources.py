@@ -1,0 +1,1 @@
+../../pipeline/residual_sources.py
