@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Sets up .venv on first use, then runs notchlife from it.
 #   ./notchlife.sh run notched-bar    any notchlife command
-#   ./notchlife.sh test [--long]      the tests; further arguments go to pytest
+#   ./notchlife.sh test [--long]      the tests, in parallel; further arguments go to pytest
 #   ./notchlife.sh setup              only the set-up
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
@@ -41,6 +41,8 @@ if [ "$(cat "$venv/installed" 2>/dev/null)" != "$wanted" ]; then
     "$python" -m venv "$venv"
     "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
         --constraint "$root/constraints.txt" --editable "$root[test]" >&2
+    # pip leaves this out of an editable install, and a Python that may not write would repeat it.
+    "$venv/bin/python" -m compileall -q "$root"/{pipeline,geometries,solvers,postproc} >&2 || true
     if [ "$(uname)" = Linux ] && ! "$venv/bin/python" -c 'import gmsh' 2>/dev/null; then
         install_system_packages libglu1-mesa libgl1 libgomp1 libxcursor1 libxft2 libxinerama1
     fi
@@ -49,6 +51,10 @@ fi
 
 case "${1:-}" in
     setup) ;;
-    test) shift && cd "$root" && exec "$venv/bin/python" -m pytest "$@" ;;
+    test)
+        shift
+        cd "$root"
+        exec "$venv/bin/python" -m pytest --numprocesses auto --dist worksteal "$@"
+        ;;
     *) exec "$venv/bin/notchlife" "$@" ;;
 esac

@@ -1,9 +1,12 @@
+import gc
 import os
 import signal
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from notchlife.studies.workers import cores
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -14,6 +17,25 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="also run the long validations")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """Each worker may compile the kernels for itself, so that many gain little."""
+    return min(cores(), 4)
+
+
+def pytest_configure(config):
+    if workers := getattr(config.option, "numprocesses", None):
+        threads = max(cores() // workers, 1)
+        for library in ("OMP", "MKL", "OPENBLAS"):
+            os.environ.setdefault(f"{library}_NUM_THREADS", str(threads))
+        # At least two, so that the kernels are tested on threads.
+        os.environ.setdefault("NUMBA_NUM_THREADS", str(max(threads, 2)))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk through all that has been imported
 
 
 def pytest_runtest_setup(item):

@@ -1,14 +1,20 @@
 """Meshes, materials and commands that several test files use."""
 
+import io
 import subprocess
 import sys
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from dataclasses import replace
 from itertools import permutations, product
 
 import numpy as np
+import pytest
 
+from notchlife import cli
 from notchlife.geometries import CellBlock, Mesh
 from notchlife.geometries.cell_types import CELL_TYPES
 from notchlife.postproc.crack_growth.loading import Loading
+from notchlife.report import page
 
 STEEL_TABLE = [(0, 380), (0.0005, 420), (0.002, 460), (0.006, 495), (0.02, 530), (0.1, 600)]
 COARSE_BAR = {"geometry.root_radius": 2.0, "geometry.opening_angle": 0.0, "mesh.refinement": 0.4}
@@ -62,6 +68,23 @@ def quarter_ring(cell_type, counts, inner, outer):
 
 
 def command(*arguments, cwd):
+    """A command in this process, which saves the seconds that a new one spends on imports."""
+    line, out, err, status = ["notchlife", *map(str, arguments)], io.StringIO(), io.StringIO(), 0
+    with pytest.MonkeyPatch.context() as patch, redirect_stdout(out), redirect_stderr(err):
+        patch.chdir(cwd)
+        patch.setattr(sys, "argv", line)
+        patch.setattr(sys, "excepthook", sys.excepthook)  # Typer replaces it
+        patch.setattr(cli, "_exit_soon_after_ctrl_c", lambda: None)
+        try:
+            cli.main()
+        except SystemExit as stop:
+            status = stop.code or 0
+    if isinstance(status, str):
+        return subprocess.CompletedProcess(line, 1, out.getvalue(), f"{err.getvalue()}{status}\n")
+    return subprocess.CompletedProcess(line, status, out.getvalue(), err.getvalue())
+
+
+def command_in_new_process(*arguments, cwd):
     return subprocess.run(
         [sys.executable, "-m", "notchlife", *map(str, arguments)],
         cwd=cwd,
@@ -128,3 +151,16 @@ def uniform_cycle(low, high, thickness):
     """The loading of a crack in a plate under uniform stress."""
     depths, factors = np.array([0.0, thickness]), np.array([[low], [high]])
     return Loading(depths, factors, np.ones((1, 2)), np.zeros(2), membrane=high)
+
+
+@contextmanager
+def without_pictures():
+    """Reports keep their text, tables and view. The pictures take longer than a small solve."""
+    sections = page._sections
+
+    def bare(*arguments):
+        return {name: replace(own, pictures=[]) for name, own in sections(*arguments).items()}
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(page, "_sections", bare)
+        yield

@@ -2,14 +2,14 @@ import json
 
 import pytest
 
-from support import COARSE_BAR, command, set_options
+from support import COARSE_BAR, command, command_in_new_process, set_options
 
 
 def test_init_then_run(tmp_path):
     assert "notched-bar-r5" in command("init", cwd=tmp_path).stdout
     assert command("init", "notched-bar", cwd=tmp_path).returncode == 0
     assert command("init", "notched-bar", cwd=tmp_path).returncode == 2
-    done = command("run", "notched-bar.toml", *set_options(COARSE_BAR), cwd=tmp_path)
+    done = command_in_new_process("run", "notched-bar.toml", *set_options(COARSE_BAR), cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert "Life, plastic-zone" in done.stdout
     summary = json.loads((tmp_path / "results/notched-bar/summary.json").read_text())
@@ -35,3 +35,9 @@ def test_bad_input_exits_with_2_and_no_traceback(tmp_path, arguments, message):
     assert message in done.stderr
     assert "Traceback" not in done.stderr
     assert not (tmp_path / "results").exists()
+
+
+def test_the_shell_sees_the_status_of_bad_input(tmp_path):
+    done = command_in_new_process("run", "notched-bra", cwd=tmp_path)
+    assert done.returncode == 2
+    assert done.stderr.startswith("Error: notched-bra is neither")

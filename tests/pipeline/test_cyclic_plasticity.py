@@ -9,7 +9,7 @@ from notchlife.geometries import InputError
 from notchlife.postproc.life.summed_damage import summed_life
 from notchlife.solvers.tensors import von_mises
 from notchlife.storage import hdf5
-from support import COARSE_BAR, strip_case
+from support import COARSE_BAR, strip_case, without_pictures
 
 E, SWT = 200e3, "smith-watson-topper"
 CURVE = {
@@ -66,6 +66,7 @@ def test_slow_change_gives_the_life_of_a_sum_over_every_cycle(
     assert len(result.summary["convergence"]["cycle_gaps"]) < 40
 
 
+@without_pictures()
 def test_softening_follows_the_repeats_of_a_duty_and_is_stored(tmp_path):
     duty = {"events": [{"load": {"pull": {"amplitude": 403.0}}, "repeats": 50.0}]}
     result = strip(tmp_path, voce(-120.0, 0.1), tmp_path / "out", duty=duty)

@@ -9,7 +9,7 @@ from notchlife.case.spectrum_tables import read_blocks, read_matrix
 from notchlife.case.toml_files import read_toml
 from notchlife.geometries import InputError
 from notchlife.storage import hdf5
-from support import strip_case
+from support import strip_case, without_pictures
 
 STEEL = {
     "youngs_modulus": 200e3,
@@ -115,6 +115,7 @@ def test_the_large_cycle_between_events_has_its_share():
     assert found["damage_shares"] == pytest.approx(shares, rel=1e-3)
 
 
+@without_pictures()
 def test_a_point_a_part_and_imported_results_agree(tmp_path):
     spectrum = {"spectrum": {"file": written(tmp_path, TABLE)}}
     expected = life(spectrum, "findley")["repeats"]

@@ -10,7 +10,7 @@ import pytest
 import pyvista
 
 import notchlife
-from support import COARSE_BAR, set_options
+from support import COARSE_BAR, set_options, without_pictures
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
@@ -59,6 +59,7 @@ def increments_of_whole_result(folder):
         ("pathlib:Path.replace:4", 4),
     ],
 )
+@without_pictures()
 def test_a_killed_run_leaves_one_result_whole(tmp_path, stage, survivor):
     notchlife.run("notched-bar", {**COARSE_BAR, "solver.increments": 8}, out=tmp_path)
     killed = subprocess.run([sys.executable, "-c", DIE_AT, stage, *arguments(4, tmp_path)])

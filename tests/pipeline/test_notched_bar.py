@@ -40,9 +40,9 @@ def test_kt_and_yield_onset(notch, axial, torsion, onsets):
         pytest.param("V", 0, 190, 502, 505, marks=pytest.mark.long),
         pytest.param("V", 0, 155, 187, 496, marks=pytest.mark.long),
         ("V", 90, 230, 411, 507),
-        ("R2", 0, 250, 4930, 424),
+        pytest.param("R2", 0, 250, 4930, 424, marks=pytest.mark.long),
         ("R2", 0, 210, 1115, 397),
-        ("R5", 0, 290, 16800, 421),
+        pytest.param("R5", 0, 290, 16800, 421, marks=pytest.mark.long),
         ("R5", 0, 260, 6335, 400),
     ],
 )

@@ -14,7 +14,7 @@ from notchlife.postproc.residual.profile import in_surface
 from notchlife.postproc.residual.tables import read_profile
 from notchlife.solvers import History, Material
 from notchlife.solvers.tensors import to_matrix
-from support import COARSE_BAR, grid, quarter_ring
+from support import COARSE_BAR, grid, quarter_ring, without_pictures
 
 BAR = COARSE_BAR | {
     "load.axial_amplitude": 80.0,
@@ -82,6 +82,7 @@ def test_a_cold_worked_profile_acts_as_the_same_mean_stress(tmp_path, model):
     assert life(0, residual={"profile": profile}) == pytest.approx(life(100))
 
 
+@without_pictures()
 def test_a_run_is_a_field_for_another_mesh(plain, tmp_path):
     source = BAR | {"mesh.refinement": 0.7, "load.axial_amplitude": 0.0, "load.axial_mean": 40.0}
     notchlife.run("notched-bar", source | {"life": []}, out=tmp_path)

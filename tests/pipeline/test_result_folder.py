@@ -1,6 +1,8 @@
+import copy
 import csv
 import errno
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +13,7 @@ import notchlife
 from notchlife.specimens.notched_bar import pictures
 from notchlife.storage import hdf5
 from notchlife.storage.csv_files import write_csv
-from support import COARSE_BAR, CURVE_ONLY, command, set_options, strip_case
+from support import COARSE_BAR, CURVE_ONLY, command, set_options, strip_case, without_pictures
 
 OVERLOAD = {
     **COARSE_BAR,
@@ -25,10 +27,18 @@ def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
-@pytest.fixture
-def earlier(tmp_path):
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
     changes = {**COARSE_BAR, "title": "<script>alert(1)</script>", "solver.increments": 8}
-    return notchlife.run("notched-bar", changes, out=tmp_path)
+    return notchlife.run("notched-bar", changes, out=tmp_path_factory.mktemp("first"))
+
+
+@pytest.fixture
+def earlier(first, tmp_path):
+    """A copy that a test may change."""
+    result = copy.copy(first)
+    result.folder = shutil.copytree(first.folder, tmp_path, dirs_exist_ok=True)
+    return result
 
 
 def test_the_folder_opens_again_whole_and_in_pyvista(earlier):
@@ -92,6 +102,7 @@ def test_a_full_disk_leaves_the_earlier_result(earlier, monkeypatch):
     assert contents(earlier.folder) == before
 
 
+@without_pictures()
 def test_an_interrupted_move_is_finished_by_the_next_reader(earlier, monkeypatch):
     replace, moves = Path.replace, iter(range(5))
 
@@ -107,6 +118,7 @@ def test_an_interrupted_move_is_finished_by_the_next_reader(earlier, monkeypatch
     assert len(list(earlier.folder.glob("cycle/*"))) == 5
 
 
+@without_pictures()
 def test_the_users_files_are_never_replaced(earlier, tmp_path):
     notes = earlier.folder / "cycle" / "notes.txt"
     notes.write_text("mine")

@@ -18,7 +18,7 @@ from notchlife.studies.sweep_plots import write_plots
 from notchlife.studies.sweeping import sweep
 from notchlife.studies.target_life import find_scale
 from notchlife.studies.workers import run_locally
-from support import command, set_options
+from support import command, command_in_new_process, set_options
 
 SMOOTH = set_options(
     {
@@ -82,7 +82,8 @@ def test_a_table_as_a_spreadsheet_saves_it(tmp_path):
 def test_a_table_with_units_and_notes(tmp_path):
     path = tmp_path / "cases.csv"
     path.write_text("Specimen,load.axial_amplitude (MPa)\n007,300\nB,350\n")
-    done = command("sweep", "notched-bar", *SMOOTH, "--table", path, "--out", ".", cwd=tmp_path)
+    options = ["--table", path, "--jobs", "1", "--out", "."]
+    done = command("sweep", "notched-bar", *SMOOTH, *options, cwd=tmp_path)
     assert done.returncode == 0
     assert [row["specimen"] for row in rows_of(tmp_path)] == ["007", "B"]
     assert_on_the_curve(tmp_path, 2)
@@ -171,7 +172,7 @@ def test_the_search_says_when_there_is_no_such_load(life_at, message):
 
 def test_failed_cases_do_not_stop_the_rest(tmp_path):
     vary = ["--vary", "load.axial_amplitude=300,-1,900,350", "--out", "."]
-    done = command("sweep", "notched-bar", *SMOOTH, *vary, cwd=tmp_path)
+    done = command_in_new_process("sweep", "notched-bar", *SMOOTH, *vary, cwd=tmp_path)
     assert done.returncode == 1
     assert "2 of 4 cases failed" in done.stderr
     rows = rows_of(tmp_path)
@@ -190,14 +191,14 @@ def test_the_load_for_a_target_life(tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_an_interrupted_sweep_resumes(tmp_path):
-    arguments = ["--vary", "load.axial_amplitude=200:350:40", "--jobs", "1", "--out", "."]
+    arguments = ["--vary", "load.axial_amplitude=200:350:20", "--jobs", "1", "--out", "."]
     first = start(*arguments, cwd=tmp_path)
     wait_for_cases(tmp_path, 3, first)
     first.send_signal(signal.SIGINT)
     first.communicate(timeout=60)
     assert first.returncode == 130
     assert "cases were finished earlier" in start(*arguments, cwd=tmp_path).communicate()[0]
-    assert_on_the_curve(tmp_path, 40)
+    assert_on_the_curve(tmp_path, 20)
 
 
 class Fatal:

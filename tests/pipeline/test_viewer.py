@@ -10,7 +10,14 @@ import notchlife
 from notchlife.viewer import screenshot
 from notchlife.viewer.quantities import Quantities
 from notchlife.viewer.shape import whole_part
-from support import COARSE_BAR, command, grid, virtual_display
+from support import (
+    COARSE_BAR,
+    command,
+    command_in_new_process,
+    grid,
+    virtual_display,
+    without_pictures,
+)
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +53,9 @@ def test_life_comes_first_and_on_a_log_scale(result):
 
 def test_screenshot_without_a_display(result, tmp_path, monkeypatch):
     monkeypatch.delenv("DISPLAY", raising=False)
-    done = command("view", result.folder, "--whole", "--screenshot", "bar.png", cwd=tmp_path)
+    done = command_in_new_process(
+        "view", result.folder, "--whole", "--screenshot", "bar.png", cwd=tmp_path
+    )
     assert done.returncode == 0, done.stderr
     assert coloured_share(tmp_path / "bar.png") > 0.05
     wrong = command("view", result.folder, "--field", "von_mise", cwd=tmp_path)
@@ -104,6 +113,7 @@ def test_the_real_window_answers_mouse_and_keys(result):
     assert np.array(done.stdout.split(), float) == pytest.approx([3, 8.5, 0], abs=1.5)
 
 
+@without_pictures()
 def test_values_on_the_outline_of_a_section_are_seen(tmp_path):
     from notchlife.report.surface_pictures import field_figure
     from notchlife.viewer.window import Viewer
