@@ -1,6 +1,7 @@
 """Meshes, materials and commands that several test files use."""
 
 import io
+import shutil
 import subprocess
 import sys
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
@@ -18,6 +19,8 @@ from notchlife.report import page
 
 STEEL_TABLE = [(0, 380), (0.0005, 420), (0.002, 460), (0.006, 495), (0.02, 530), (0.1, 600)]
 COARSE_BAR = {"geometry.root_radius": 2.0, "geometry.opening_angle": 0.0, "mesh.refinement": 0.4}
+
+needs_calculix = pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
 
 
 def grid(cell_type, counts, warp=lambda points: points):

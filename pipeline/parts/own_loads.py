@@ -207,3 +207,9 @@ def _within(key: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
+
+
+def closed_waveforms(channels: Channels) -> list[Waveform]:
+    """Each channel of a signal as one cycle, which returns to its first value."""
+    times = np.linspace(0, 1, len(channels[1]) + 1).tolist()
+    return [Table(times, [*column, column[0]]) for column in channels[1].T.tolist()]

@@ -12,16 +12,15 @@ from notchlife.case.named_loads import NamedLoads
 from notchlife.case.own_geometry import OwnGeometry, OwnMeshSection
 from notchlife.case.service import ServiceCase
 from notchlife.case.solver import SolverSection
-from notchlife.core.arrays import Floats
 from notchlife.findings import Findings, Solved
 from notchlife.parts.adapting import Adaptation
 from notchlife.parts.boundary_marks import mark_boundary
 from notchlife.parts.load_findings import load_notes, with_reactions
-from notchlife.parts.own_loads import Loading, loaded, with_slack_pins
+from notchlife.parts.own_loads import Channels, Loading, closed_waveforms, loaded, with_slack_pins
 from notchlife.parts.own_measures import add_yield_ratios, measure_own_model
 from notchlife.parts.own_mesh import Prepared, from_cad, from_mesh_file, node_materials, opened
 from notchlife.postproc.envelopes import peak_von_mises
-from notchlife.solvers import Model, Table
+from notchlife.solvers import Model
 from notchlife.solvers.analysis import solve_cycles, solve_superposed
 from notchlife.solvers.initial_stress import ResidualStress
 from notchlife.solvers.linearised import without_yield
@@ -29,8 +28,6 @@ from notchlife.solvers.solution import Solution
 from notchlife.solvers.tensors import von_mises
 from notchlife.solvers.waveforms import Waveform
 from notchlife.stopwatch import Stopwatch
-
-Channels = tuple[Floats, Floats]
 
 MAX_PLASTIC_SAMPLES = 1000
 """A longer signal is solved elastically even where the material would yield."""
@@ -60,8 +57,7 @@ class OwnPartCase(ServiceCase):
     def _waveforms(self, channels: Channels | None) -> list[Waveform]:
         if not channels:
             return [self.load[name].waveform() for name in self.geometry.loads]
-        times = np.linspace(0, 1, len(channels[1]) + 1).tolist()
-        return [Table(times, [*column, column[0]]) for column in channels[1].T.tolist()]
+        return closed_waveforms(channels)
 
     def _meshed(
         self, channels: Channels | None, stopwatch: Stopwatch, summary: dict[str, Any]

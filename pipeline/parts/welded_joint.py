@@ -17,6 +17,7 @@ from notchlife.findings import Findings, Picture, Solved
 from notchlife.geometries.mesh import Mesh
 from notchlife.geometries.specimens.welded_joint import Joint, WeldedJoint
 from notchlife.parts.boundary_marks import mark_boundary
+from notchlife.parts.own_loads import closed_waveforms
 from notchlife.report.weld_pictures import joint_figure
 from notchlife.solvers import Displacement, Force, Model, Superposition, Table, Torque
 from notchlife.solvers.analysis import cycle_times, solve_superposed
@@ -137,8 +138,7 @@ class WeldedJointCase(ServiceCase):
         """A slice 1 mm long. A signal becomes one cycle, closed at its end."""
         waveforms, channels = self._waveforms(), self._channels([])[0]
         if channels:
-            times = np.linspace(0, 1, len(channels[1]) + 1).tolist()
-            waveforms = [Table(times, [*column, column[0]]) for column in channels[1].T.tolist()]
+            waveforms = closed_waveforms(channels)
         return self._model(self.geometry.build().mesh(self.mesh.refinement), *waveforms)
 
     def _channels(self, warnings: list[str]) -> tuple[tuple[Floats, Floats] | None, Duty | None]:

@@ -1,6 +1,5 @@
 """notchlife export, and the way back from CalculiX."""
 
-import shutil
 import subprocess
 
 import pytest
@@ -9,9 +8,8 @@ import notchlife
 from notchlife.exporting import export_deck
 from notchlife.geometries import InputError
 from notchlife.validation.round_trip import BAR, CRUCIFORM, abaqus_brick, round_trip
-from support import COARSE_BAR, command, set_options
+from support import COARSE_BAR, command, needs_calculix, set_options
 
-needs_calculix = pytest.mark.skipif(not shutil.which("ccx"), reason="ccx is not installed")
 AXIAL = COARSE_BAR | {"load.shear_amplitude": 0.0, "solver.increments": 8}
 
 

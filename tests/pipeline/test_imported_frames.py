@@ -1,7 +1,6 @@
 """Frames that know their kind, local axes and shells, from the file to the life."""
 
 import runpy
-import shutil
 import subprocess
 import sys
 from types import SimpleNamespace as Object
@@ -19,9 +18,8 @@ from notchlife.postproc.readers import odb_export
 from notchlife.postproc.shells import cell_normals, cell_thickness, site_sides
 from notchlife.postproc.sites import site_positions
 from notchlife.viewer.shape import as_modelled
-from support import grid
+from support import grid, needs_calculix
 
-needs_calculix = pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
 CORNERS = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]
 CUBE = "*NODE,NSET=N\n" + "".join(f"{n},{x},{y},{z}\n" for n, (x, y, z) in enumerate(CORNERS, 1))
 CUBE += "*ELEMENT,TYPE=C3D8,ELSET=E\n1,1,2,3,4,5,6,7,8\n*NSET,NSET=X0\n1,4,5,8\n"

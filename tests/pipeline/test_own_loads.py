@@ -1,6 +1,5 @@
 """Pins, bearings, rotation and sectors from a case file."""
 
-import shutil
 import subprocess
 
 import numpy as np
@@ -13,6 +12,7 @@ from notchlife.exporting import export_deck
 from notchlife.postproc.readers.results import read_results
 from notchlife.postproc.residual.depth import free_faces
 from notchlife.solvers import solve_path
+from support import needs_calculix
 
 STEEL = {
     "youngs_modulus": 2e5,
@@ -240,7 +240,7 @@ def test_a_sector_equals_the_whole_disc(part):
     assert sector == pytest.approx(whole, rel=0.005)
 
 
-@pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX")
+@needs_calculix
 @pytest.mark.parametrize("kind", ["sector", "block"])
 def test_calculix_solves_the_exported_loads_and_constraints_alike(part, tmp_path, kind):
     coarse = {"adaptive": False, "per_circle": 10}

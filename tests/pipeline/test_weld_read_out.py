@@ -1,6 +1,5 @@
 """Finding the plate at a toe and reading its stress, on solids and on shells."""
 
-import shutil
 from dataclasses import replace
 from itertools import product
 
@@ -16,7 +15,7 @@ from notchlife.solvers import History
 from notchlife.solvers.tensors import from_matrix
 from notchlife.validation import _weld_models as models
 from notchlife.validation import welds
-from support import grid
+from support import grid, needs_calculix
 
 HOT_SPOT, NOTCH = {"method": "hot-spot"}, {"method": "notch-stress"}
 TOE = {"x": 12.0, "y": 5.0}
@@ -199,7 +198,7 @@ def test_the_notch_method_finds_a_rounded_toe_and_checks_its_radius(tmp_path):
 
 
 @pytest.mark.long
-@pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
+@needs_calculix
 def test_calculix_shells_agree_with_our_solid(tmp_path):
     assert all(row.verdict for row in welds._shells(tmp_path).rows)
 

@@ -1,7 +1,6 @@
 """One stress state, written as each format's documentation says, must come back the same."""
 
 import runpy
-import shutil
 import subprocess
 import sys
 from types import SimpleNamespace as Object
@@ -16,6 +15,7 @@ from hypothesis import strategies as st
 
 from notchlife.geometries import InputError
 from notchlife.postproc.readers import frame_store, odb_export, read_results
+from support import needs_calculix
 
 POINTS = np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 1]], float)
 NODES = [50, 40, 30, 20, 10]
@@ -363,7 +363,7 @@ def test_vmap_with_its_stated_units(tmp_path):
     assert results.history.mesh.points == pytest.approx(POINTS)
 
 
-@pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
+@needs_calculix
 @pytest.mark.parametrize("card", ["FILE", "OUTPUT"])
 def test_calculix_returns_an_imposed_strain(tmp_path, card):
     moved = POINTS @ STRAIN[np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])]

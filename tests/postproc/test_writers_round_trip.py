@@ -4,7 +4,6 @@ A block of quadratic hexahedra is placed as a turned instance, and CalculiX solv
 quadratic displacement. Its six stress components all differ, and vary linearly in space.
 """
 
-import shutil
 import subprocess
 from itertools import product
 
@@ -19,9 +18,9 @@ from notchlife.geometries import read_mesh
 from notchlife.geometries.meshing.gmsh_session import gmsh_session
 from notchlife.postproc import read_results
 from notchlife.postproc.sites import site_positions
-from support import grid
+from support import grid, needs_calculix
 
-pytestmark = pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
+pytestmark = needs_calculix
 
 GRADIENT = 1e-4 * np.array([[11.0, 4, -7], [2, -5, 3], [-1, 9, 17]])
 CURVATURE = 1e-5 * np.random.default_rng(1).uniform(-1, 1, (3, 3))

@@ -1,6 +1,5 @@
 """What a deck says, and what CalculiX makes of it."""
 
-import shutil
 import subprocess
 from dataclasses import replace
 
@@ -26,10 +25,9 @@ from notchlife.solvers.decks.materials import material_cards
 from notchlife.solvers.decks.steps import cyclic_schedule, elastic_schedule, unit_schedule
 from notchlife.solvers.decks.writer import write_deck
 from notchlife.solvers.fem.shapes import FORMULATIONS
-from support import grid, mixed_block
+from support import grid, mixed_block, needs_calculix
 
 STEEL = Material(200_000.0, 0.3)
-needs_calculix = pytest.mark.skipif(not shutil.which("ccx"), reason="ccx is not installed")
 
 
 def tube(material=STEEL, phase=0.0, mean=0.0):

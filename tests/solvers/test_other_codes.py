@@ -1,6 +1,5 @@
 """Answers from NAFEMS, ABAQUS and CalculiX."""
 
-import shutil
 import subprocess
 
 import numpy as np
@@ -20,7 +19,7 @@ from notchlife.solvers import (
 from notchlife.solvers.decks.writer import deck
 from notchlife.solvers.tensors import von_mises
 from notchlife.validation import cyclic_plasticity
-from support import STEEL_TABLE, grid
+from support import STEEL_TABLE, grid, needs_calculix
 
 
 def test_nafems_nl1_and_the_abaqus_tube_with_twist(reference_data):
@@ -28,7 +27,7 @@ def test_nafems_nl1_and_the_abaqus_tube_with_twist(reference_data):
     assert [row.verdict for row in rows] == [True] * 36
 
 
-@pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX (ccx) is not installed")
+@needs_calculix
 def test_calculix_solves_our_deck_to_our_stresses(tmp_path):
     law = TabulatedIsotropic(STEEL_TABLE)
     mesh = grid("triangle6", (4, 4), lambda p: p * [1, 2] + [1, 0] + 0.3 * p[:, ::-1] * [1, 0])
