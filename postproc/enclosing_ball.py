@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from notchlife.core.arrays import Floats, Ints
-from notchlife.solvers.compiled import kernel, prange, threaded
+from notchlife.solvers.compiled import lean, shared_out
 
 _ROOT3 = math.sqrt(3)
 TO_DEVIATORIC = np.array(
@@ -19,13 +19,22 @@ TO_DEVIATORIC = np.array(
 )
 """From six components to five whose Euclidean length is the Mises stress."""
 FROM_DEVIATORIC = np.linalg.pinv(TO_DEVIATORIC)
+_PROBES = 8
+_ON_SPHERE = 1 + 1e-9
+"""On the squared radius."""
 
 
 def enclosing_balls(paths: Floats) -> tuple[Floats, Floats]:
     """Centres (sites, dimension) and radii (sites,) of `paths`, (frames, sites, dimension)."""
-    by_site = np.ascontiguousarray(np.swapaxes(paths, 0, 1), dtype=float)
+    paths = np.asarray(paths, float)
+    # Most runs meet only straight paths, and so never compile the kernel.
+    if _on_diameters(paths[:, :: paths.shape[1] // _PROBES + 1]) and (
+        balls := _on_diameters(paths)
+    ):
+        return balls
+    by_site = np.ascontiguousarray(np.swapaxes(paths, 0, 1))
     centres, radii = np.empty((len(by_site), by_site.shape[2])), np.empty(len(by_site))
-    _enclose_all(by_site, centres, radii)
+    _enclose(len(by_site), by_site, centres, radii)
     return centres, radii
 
 
@@ -34,46 +43,56 @@ def mises_amplitude(tensors: Floats) -> Floats:
     return enclosing_balls(tensors @ TO_DEVIATORIC.T)[1]
 
 
-@threaded
-def _enclose_all(paths: Floats, centres: Floats, radii: Floats) -> None:
-    for site in prange(len(paths)):
-        radii[site] = _enclose(paths[site], centres[site])
+def _on_diameters(paths: Floats) -> tuple[Floats, Floats] | None:
+    """The balls, if each has two points of its path at the ends of a diameter."""
+    moves, sites = paths - paths[0], np.arange(paths.shape[1])
+    squares = np.einsum("fsd,fsd->fs", moves, moves)
+    one = moves[squares.argmax(axis=0), sites]
+    other = moves[(squares - np.einsum("fsd,sd->fs", moves, 2 * one)).argmax(axis=0), sites]
+    middle = (one + other) / 2
+    greatest = (squares - np.einsum("fsd,sd->fs", moves, 2 * middle)).max(axis=0)
+    greatest += (middle**2).sum(axis=1)
+    if (greatest <= ((one - middle) ** 2).sum(axis=1) * _ON_SPHERE).all():
+        return paths[0] + middle, np.sqrt(greatest)
+    return None
 
 
-@kernel
-def _enclose(path: Floats, centre: Floats) -> float:
+@shared_out(least=200)
+def _enclose(first: int, last: int, paths: Floats, centres: Floats, radii: Floats) -> None:
     """An active-set method on the dual: the centre is a weighted mean of points on the sphere."""
-    most = path.shape[1] + 2
-    support, weights = np.zeros(most, np.int64), np.zeros(most)
+    most = paths.shape[2] + 2
+    support, weights = np.empty(most, np.int64), np.empty(most)
     system, wanted = np.empty((most, most + 1)), np.empty(most)
-    count, weights[0] = 1, 1.0
-    for _ in range(200):
-        for axis in range(len(centre)):
-            centre[axis] = path[support[0], axis]
-            for k in range(1, count):
-                centre[axis] += weights[k] * (path[support[k], axis] - path[support[0], axis])
-        farthest, greatest = 0, 0.0
-        for frame in range(len(path)):
-            squared = _dot(path[frame], path[frame], centre)
-            if squared > greatest:
-                farthest, greatest = frame, squared
-        on_sphere = path[support[0]]
-        if greatest <= _dot(on_sphere, on_sphere, centre) * (1 + 1e-9) or count == most:
-            break
-        support[count], weights[count] = farthest, 0.0
-        count = _rebalance(path, support, weights, count + 1, system, wanted)
-    return math.sqrt(greatest)
+    for site in range(first, last):
+        path, centre = paths[site], centres[site]
+        count, support[0], weights[0] = 1, 0, 1.0
+        for _ in range(200):
+            origin = support[0]
+            for axis in range(len(centre)):
+                centre[axis] = path[origin, axis]
+                for k in range(1, count):
+                    centre[axis] += weights[k] * (path[support[k], axis] - path[origin, axis])
+            farthest, greatest = 0, 0.0
+            for frame in range(len(path)):
+                squared = _dot(path, frame, frame, centre)
+                if squared > greatest:
+                    farthest, greatest = frame, squared
+            if greatest <= _dot(path, origin, origin, centre) * _ON_SPHERE or count == most:
+                break
+            support[count], weights[count] = farthest, 0.0
+            count = _rebalance(path, support, weights, count + 1, system, wanted)
+        radii[site] = math.sqrt(greatest)
 
 
-@kernel
-def _dot(a: Floats, b: Floats, origin: Floats) -> float:
+@lean
+def _dot(path: Floats, i: int, j: int, origin: Floats) -> float:
     total = 0.0
-    for axis in range(len(a)):
-        total += (a[axis] - origin[axis]) * (b[axis] - origin[axis])
+    for axis in range(len(origin)):
+        total += (path[i, axis] - origin[axis]) * (path[j, axis] - origin[axis])
     return total
 
 
-@kernel
+@lean
 def _rebalance(
     path: Floats, support: Ints, weights: Floats, count: int, system: Floats, wanted: Floats
 ) -> int:
@@ -92,13 +111,13 @@ def _rebalance(
         support[dropped], weights[dropped] = support[count], weights[count]
 
 
-@kernel
+@lean
 def _circumcentre(path: Floats, support: Ints, count: int, system: Floats, out: Floats) -> None:
     """Barycentric weights, by Gauss-Jordan elimination on the Gram matrix of the edges."""
     size, origin = count - 1, path[support[0]]
     for i in range(size):
         for j in range(size):
-            system[i, j] = _dot(path[support[i + 1]], path[support[j + 1]], origin)
+            system[i, j] = _dot(path, support[i + 1], support[j + 1], origin)
         system[i, size] = system[i, i] / 2
         system[i, i] *= 1 + 1e-13  # dependent points then give huge weights, and one is dropped
     for i in range(size):

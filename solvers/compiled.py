@@ -11,6 +11,7 @@ import numba
 from threadpoolctl import ThreadpoolController
 
 from notchlife.solvers.kernel_cache import attach_cache
+from notchlife.solvers.kernel_calls import Kernel
 
 _OPTIONS = {
     "nogil": True,  # so that Ctrl-C and the progress bar are served meanwhile
@@ -28,9 +29,22 @@ BATCH = 32
 
 def kernel(function: Callable[..., Any], parallel: bool = False) -> Any:
     """Compile a function when it is first called."""
-    compiled = numba.njit(parallel=parallel, **_OPTIONS)(function)
-    if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is
-        attach_cache(compiled)
+    return _compiled(function, _OPTIONS | {"parallel": parallel}, lean=False)
+
+
+def lean(function: Callable[..., Any]) -> Any:
+    """A kernel that other kernels call, and that makes no array and is returned none.
+
+    It counts no references to its arrays, which costs time to compile and makes threads contend.
+    """
+    return _compiled(function, _OPTIONS, lean=True)
+
+
+def _compiled(function: Callable[..., Any], options: dict[str, Any], lean: bool) -> Any:
+    if numba.config.DISABLE_JIT:
+        return function
+    compiled = Kernel(function, options, lean)
+    attach_cache(compiled)
     return compiled
 
 

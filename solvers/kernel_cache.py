@@ -50,6 +50,7 @@ def _ingredients(value: Any, seen: set[Any]) -> Iterator[str]:
     if hasattr(value, "py_func"):
         for name in ("parallel", "nogil", "error_model", "fastmath", "inline"):
             yield from _ingredients(value.targetoptions.get(name), seen)
+        yield repr(getattr(value, "lean", False))
         value = value.py_func
     if isinstance(value, FunctionType):
         if value not in seen:

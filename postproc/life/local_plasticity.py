@@ -18,7 +18,7 @@ from notchlife.core.errors import InputError
 from notchlife.postproc.enclosing_ball import TO_DEVIATORIC
 from notchlife.postproc.life.net_section import NetSection
 from notchlife.postproc.life.nonproportional import path_shape
-from notchlife.solvers.compiled import kernel, prange, threaded
+from notchlife.solvers.compiled import kernel, lean, shared_out
 from notchlife.solvers.materials import Material
 from notchlife.solvers.tensors import deviator, von_mises
 
@@ -62,7 +62,8 @@ class LocalPlasticity:
         relief = weights[0] - (np.arange(len(weights[0])) == 0)
         by_site = np.ascontiguousarray(np.swapaxes(given, 0, 1), dtype=float)
         stress, flow = np.empty((2, *by_site.shape))
-        _drag_sites(by_site, levels[:-1], relief, weights[1], _passes(given), stress, flow)
+        surfaces = levels[:-1], relief, weights[1]
+        _drag(len(by_site), by_site, *surfaces, _passes(given), stress, flow)
         strain = stress @ np.linalg.inv(self.material.stiffness) + 1.5 * deviator(flow)
         return np.swapaxes(stress, 0, 1), np.swapaxes(strain, 0, 1)
 
@@ -110,7 +111,7 @@ def _kinks(x: Floats, y: Floats) -> Floats:
     return np.diff(np.diff(y) / np.diff(x), prepend=0.0)
 
 
-@kernel
+@lean
 def _pull(point: Floats, centre: Floats, radius: float) -> float:
     """The share of the way to `point` by which a surface must move to hold it."""
     xx, yy, zz = point[0] - centre[0], point[1] - centre[1], point[2] - centre[2]
@@ -120,50 +121,32 @@ def _pull(point: Floats, centre: Floats, radius: float) -> float:
     return 1 - radius / np.sqrt(squared) if squared > radius**2 else 0.0
 
 
-@threaded
-def _drag_sites(
-    given: Floats,
-    radii: Floats,
-    relief: Floats,
-    flow_weights: Floats,
-    passes: int,
-    stress: Floats,
-    flow: Floats,
-) -> None:
-    for site in prange(len(given)):
-        _drag(given[site], radii, relief, flow_weights, passes, stress[site], flow[site])
-
-
-@kernel
+@shared_out(least=4)
 def _drag(
-    given: Floats,
-    radii: Floats,
-    relief: Floats,
-    flow_weights: Floats,
-    passes: int,
-    stress: Floats,
-    flow: Floats,
-) -> None:
+    first: int, last: int, given: Floats, radii: Floats, relief: Floats, flow_weights: Floats,
+    passes: int, stress: Floats, flow: Floats,
+) -> None:  # fmt: skip
     """Whole tensors are dragged, not deviators, so that a free surface stays free."""
-    centres, moved = np.zeros((len(radii), 6)), 0
-    sums = np.zeros((2, 6))
-    for step in range(passes * len(given)):
-        frame = step % len(given)
-        point = given[frame]
-        for k in range(len(radii)):
-            share = _pull(point, centres[k], radii[k])
-            if share == 0:
-                if k >= moved:
-                    break
-                continue
-            moved = max(moved, k + 1)
+    frames = given.shape[1]
+    for site in range(first, last):
+        centres, sums, moved = np.zeros((len(radii), 6)), np.zeros((2, 6)), 0
+        for step in range(passes * frames):
+            frame = step % frames
+            point = given[site, frame]
+            for k in range(len(radii)):
+                share = _pull(point, centres[k], radii[k])
+                if share == 0:
+                    if k >= moved:
+                        break
+                    continue
+                moved = max(moved, k + 1)
+                for c in range(6):
+                    shift = share * (point[c] - centres[k, c])
+                    centres[k, c] += shift
+                    sums[0, c] += relief[k] * shift
+                    sums[1, c] += flow_weights[k] * shift
             for c in range(6):
-                shift = share * (point[c] - centres[k, c])
-                centres[k, c] += shift
-                sums[0, c] += relief[k] * shift
-                sums[1, c] += flow_weights[k] * shift
-        for c in range(6):
-            stress[frame, c], flow[frame, c] = point[c] + sums[0, c], sums[1, c]
+                stress[site, frame, c], flow[site, frame, c] = point[c] + sums[0, c], sums[1, c]
 
 
 @kernel

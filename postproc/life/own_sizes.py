@@ -8,7 +8,7 @@ import numpy as np
 
 from notchlife.core.arrays import Floats, Ints
 from notchlife.postproc.enclosing_ball import TO_DEVIATORIC
-from notchlife.solvers.compiled import kernel, prange, threaded
+from notchlife.solvers.compiled import lean, shared_out
 from notchlife.solvers.duty import Duty
 from notchlife.solvers.history import Field, Superposition
 
@@ -50,28 +50,31 @@ def _norms(series: Floats, slopes: Floats, duty: Duty | None) -> Floats:
     scale = np.maximum(np.ptp(series, axis=0), 1e-300)
     lines = np.ascontiguousarray(((series - series[0]) / scale).T)
     sums = np.zeros((len(lines), len(slopes)))
-    _sum_lines(lines, frames, starts, weights, np.asarray(slopes, float), sums)
+    _sum_lines(len(lines), lines, frames, starts, weights, np.asarray(slopes, float), sums)
     return (sums ** (1 / slopes)).T * scale / 2
 
 
-@threaded
+@shared_out(least=2)
 def _sum_lines(
-    lines: Floats, frames: Ints, starts: Ints, weights: Floats, slopes: Floats, sums: Floats
-) -> None:
-    for row in prange(len(lines)):
+    first: int, last: int, lines: Floats, frames: Ints, starts: Ints, weights: Floats,
+    slopes: Floats, sums: Floats,
+) -> None:  # fmt: skip
+    stack = np.empty(len(frames) + 2)
+    for row in range(first, last):
         for ring in range(len(weights)):
             own = frames[starts[ring] : starts[ring + 1]]
-            _sum_ring(lines[row], own, weights[ring], slopes, sums[row])
+            _sum_ring(lines[row], own, weights[ring], slopes, stack, sums[row])
 
 
-@kernel
-def _sum_ring(line: Floats, frames: Ints, weight: float, slopes: Floats, sums: Floats) -> None:
+@lean
+def _sum_ring(
+    line: Floats, frames: Ints, weight: float, slopes: Floats, stack: Floats, sums: Floats
+) -> None:
     """Add Σ range^m. From the highest peak round to itself, three points close every cycle."""
     count, start = len(frames), 0
     for i in range(count):
         start = i if line[frames[i]] > line[frames[start]] else start
-    stack, top = np.empty(count + 2), 0
-    stack[0] = line[frames[start]]
+    stack[0], top = line[frames[start]], 0
     for i in range(1, count + 1):
         value = line[frames[(start + i) % count]]
         if value == stack[top]:

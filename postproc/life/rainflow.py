@@ -7,7 +7,7 @@ import numpy as np
 
 from notchlife.core.arrays import Floats, Ints, Mask
 from notchlife.core.errors import InputError
-from notchlife.solvers.compiled import kernel
+from notchlife.solvers.compiled import kernel, lean
 from notchlife.solvers.duty import Duty
 
 Residue = Literal["repeat", "half"]
@@ -73,17 +73,19 @@ def rainflow(signal: Floats, residue: Residue = "repeat", duty: Duty | None = No
     return Cycles((high - low) / 2, (high + low) / 2, count, ends)
 
 
-@kernel
+@lean
 def _first_peak(signal: Floats) -> int:
     """A sample at which the first channel, as a ring, arrives at its greatest value."""
-    top = signal[:, 0].max()
+    top = signal[0, 0]
+    for sample in range(len(signal)):
+        top = max(top, signal[sample, 0])
     for sample in range(len(signal)):
         if signal[sample, 0] == top and signal[sample - 1, 0] < top:
             return sample
     return 0
 
 
-@kernel
+@lean
 def _copy(source: Floats, row: int, target: Floats, to_row: int) -> None:
     for c in range(source.shape[1]):
         target[to_row, c] = source[row, c]
@@ -98,9 +100,9 @@ def _count(signal: Floats, last: int, repeats: bool) -> tuple[Floats, Floats, Fl
     high, low = np.empty((samples, channels)), np.empty((samples, channels))
     count, ends = np.empty(samples), np.empty((samples, 2), np.int64)
     # What the channels did until the cycle that turns at this place of the stack nearly closed.
-    is_held, held = np.zeros(samples + 1, np.bool_), np.empty((samples + 1, 2, channels))
+    is_held, held = np.empty(samples + 1, np.bool_), np.empty((samples + 1, 2, channels))
     bottom, top, found, heading = 0, 0, 0, 0.0
-    stack[0] = last
+    stack[0], is_held[0] = last, False
     _copy(signal, last, above, 0)
     _copy(signal, last, below, 0)
     for _ in range(samples if repeats else samples - 1):

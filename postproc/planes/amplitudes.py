@@ -9,27 +9,29 @@ import math
 import numpy as np
 
 from notchlife.core.arrays import Floats, Ints
-from notchlife.solvers.compiled import kernel
+from notchlife.solvers.compiled import kernel, lean
 
-CIRCLE, ELLIPSE, CHORD = 0, 1, 2
+Kind = int | None
+CIRCLE, ELLIPSE, CHORD = None, 1, 2
+"""The usual kind is None, for which Numba compiles no other branch."""
 KINDS = {"circle": CIRCLE, "ellipse": ELLIPSE, "chord": CHORD}
 WORK_ROWS = 5
 _MOST_CUTS = 120
 
 
-@kernel
-def path_amplitude(work: Floats, count: int, kind: int, support: Ints, tolerance: float) -> float:
+@lean
+def path_amplitude(work: Floats, count: int, kind: Kind, support: Ints, tolerance: float) -> float:
     """Only the ellipse is iterated, and may be too large by the share `tolerance`."""
     if count == 2:
         return math.sqrt((work[0, 0] - work[0, 1]) ** 2 + (work[1, 0] - work[1, 1]) ** 2) / 2
-    if kind == CIRCLE:
+    if kind is None:
         return math.sqrt(_circle(work, 0, count, support)[2])
     if kind == CHORD:
         return _half_chord(work, count, support)
     return _ellipse(work, count, support, tolerance)
 
 
-@kernel
+@lean
 def _circle(work: Floats, row: int, count: int, support: Ints) -> tuple[float, float, float]:
     """Centre and squared radius of the smallest circle: swap in the farthest point, and repeat."""
     i, j, k = support[0], support[1], support[2]
@@ -64,7 +66,7 @@ def _circle(work: Floats, row: int, count: int, support: Ints) -> tuple[float, f
     return circle
 
 
-@kernel
+@lean
 def _round_three(
     a: tuple[float, float], b: tuple[float, float], c: tuple[float, float]
 ) -> tuple[float, float, float]:
@@ -82,7 +84,7 @@ def _round_three(
     return a[0] + x, a[1] + y, x * x + y * y
 
 
-@kernel
+@lean
 def _half_chord(work: Floats, count: int, support: Ints) -> float:
     """Only points near the smallest circle can end a longer chord than those of its support."""
     x, y, squared_radius = _circle(work, 0, count, support)
@@ -138,7 +140,7 @@ def _ellipse(work: Floats, count: int, support: Ints, tolerance: float) -> float
     return math.sqrt(upper)
 
 
-@kernel
+@lean
 def _covariance(work: Floats, count: int) -> tuple[float, float, float]:
     x = y = xx = yy = xy = 0.0
     for frame in range(count):
@@ -151,7 +153,7 @@ def _covariance(work: Floats, count: int) -> tuple[float, float, float]:
     return xx / count, yy / count, xy / count
 
 
-@kernel
+@lean
 def _shaped_circle(
     work: Floats, count: int, support: Ints, p: float, q: float
 ) -> tuple[float, float, float]:
@@ -177,7 +179,7 @@ def _shaped_circle(
     return value, dp / total, dq / total
 
 
-@kernel
+@lean
 def _clip(old: Floats, corners: int, a: float, b: float, limit: float, new: Floats) -> int:
     """Keep the part of a polygon where a · p + b · q ≤ limit."""
     kept = 0
@@ -196,7 +198,7 @@ def _clip(old: Floats, corners: int, a: float, b: float, limit: float, new: Floa
     return kept
 
 
-@kernel
+@lean
 def _centroid(polygon: Floats, corners: int) -> tuple[float, float]:
     area, p, q = 1e-300, 0.0, 0.0
     for i in range(1, corners - 1):

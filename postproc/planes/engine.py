@@ -8,12 +8,12 @@ import numpy as np
 
 from notchlife.core.arrays import Floats, Ints, Mask
 from notchlife.core.errors import InputError, suggest
-from notchlife.postproc.planes.amplitudes import KINDS, WORK_ROWS, path_amplitude
+from notchlife.postproc.planes.amplitudes import KINDS, WORK_ROWS, Kind, path_amplitude
 from notchlife.postproc.planes.objective import Objective, ShearAmplitude
 from notchlife.postproc.planes.proportional import line_ends, on_mohrs_circle
 from notchlife.postproc.planes.resolving import checked_normals, normal_extremes, resolve, tangents
 from notchlife.postproc.planes.search import search_sites
-from notchlife.solvers.compiled import kernel, prange, threaded
+from notchlife.solvers.compiled import shared_out
 from notchlife.solvers.history import Field
 
 _CHUNK_VALUES = 2_000_000
@@ -199,7 +199,7 @@ def site_chunks(tensors: Field, name: str) -> Iterator[Floats]:
         yield paths
 
 
-def _find(driver: Floats, stress: Floats, objective: Objective, kind: int) -> Floats:
+def _find(driver: Floats, stress: Floats, objective: Objective, kind: Kind) -> Floats:
     stress_ends, stress_straight = line_ends(stress)
     ends, straight = (stress_ends, stress_straight) if driver is stress else line_ends(driver)
     normals, done = np.empty((len(driver), 3)), straight & stress_straight
@@ -233,12 +233,12 @@ def _shortened(paths: Floats, ends: Floats, straight: Mask, sites: Ints) -> tupl
 
 
 def _measure(
-    stress: Floats, strain: Floats | None, normals: Floats, objective: Objective, kind: int
+    stress: Floats, strain: Floats | None, normals: Floats, objective: Objective, kind: Kind
 ) -> CriticalPlanes:
     stresses, strains = np.empty((len(stress), 4)), np.zeros((len(stress), 4))
-    _measure_sites(stress, normals, kind, stresses)
+    _measure_sites(len(stress), stress, normals, kind, stresses)
     if strain is not None:
-        _measure_sites(strain, normals, kind, strains)
+        _measure_sites(len(stress), strain, normals, kind, strains)
     shear, swing, peak, moves = stresses.T
     shear_strain, normal_strain = 2 * strains[:, 0], strains[:, 1]
     amplitudes = (shear_strain, normal_strain) if objective.of == "strain" else (shear, swing)
@@ -248,26 +248,26 @@ def _measure(
     )
 
 
-@threaded
-def _measure_sites(tensors: Floats, normals: Floats, kind: int, out: Floats) -> None:
-    for site in prange(len(tensors)):
-        _measure_site(tensors[site], normals[site], kind, out[site])
-
-
-@kernel
-def _measure_site(tensors: Floats, normal: Floats, kind: int, out: Floats) -> None:
+@shared_out(least=200)
+def _measure_sites(
+    first: int, last: int, histories: Floats, normals: Floats, kind: Kind, out: Floats
+) -> None:
     """Shear amplitude, normal amplitude, normal maximum, and 1 if the tensor changes at all."""
-    count, n = tensors.shape[1], (normal[0], normal[1], normal[2])
-    work, size, change = np.empty((WORK_ROWS, count)), 0.0, 0.0
-    for component in range(6):
-        for frame in range(count):
-            size = max(size, abs(tensors[component, frame]))
-            change = max(change, abs(tensors[component, frame] - tensors[component, 0]))
-    u, v = tangents(n)
-    resolve(tensors, count, u, n, work, 0)
-    resolve(tensors, count, v, n, work, 1)
-    shear = path_amplitude(work, count, kind, np.zeros(3, np.int64), 1e-11)
-    least, greatest = normal_extremes(tensors, count, n, work)
-    out[0] = shear if shear > _STILL * size else 0.0
-    out[1] = (greatest - least) / 2 if greatest - least > _STILL * size else 0.0
-    out[2], out[3] = greatest, change > _STILL * size
+    count = histories.shape[2]
+    work, support = np.empty((WORK_ROWS, count)), np.empty(3, np.int64)
+    for site in range(first, last):
+        tensors, n = histories[site], (normals[site, 0], normals[site, 1], normals[site, 2])
+        size = change = 0.0
+        for component in range(6):
+            for frame in range(count):
+                size = max(size, abs(tensors[component, frame]))
+                change = max(change, abs(tensors[component, frame] - tensors[component, 0]))
+        u, v = tangents(n)
+        resolve(tensors, count, u, n, work, 0)
+        resolve(tensors, count, v, n, work, 1)
+        support[0] = support[1] = support[2] = 0
+        shear = path_amplitude(work, count, kind, support, 1e-11)
+        least, greatest = normal_extremes(tensors, count, n, work)
+        out[site, 0] = shear if shear > _STILL * size else 0.0
+        out[site, 1] = (greatest - least) / 2 if greatest - least > _STILL * size else 0.0
+        out[site, 2], out[site, 3] = greatest, 1.0 if change > _STILL * size else 0.0

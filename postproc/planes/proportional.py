@@ -4,7 +4,7 @@ import numpy as np
 
 from notchlife.core.arrays import Floats, Ints, Mask
 from notchlife.postproc.planes.objective import Objective
-from notchlife.solvers.compiled import kernel, prange, threaded
+from notchlife.solvers.compiled import lean, shared_out
 from notchlife.solvers.tensors import MULTIPLICITY, deviator, hydrostatic, to_matrix
 
 STRAIGHT = 1e-5
@@ -14,20 +14,20 @@ STRAIGHT = 1e-5
 def line_ends(paths: Floats) -> tuple[Floats, Mask]:
     """The two ends, (sites, 6, 2), of `paths`, (sites, 6, frames), and which paths are lines."""
     ends, straight = np.empty((len(paths), 2), np.int64), np.empty(len(paths), np.bool_)
-    _find_ends(paths, ends, straight)
+    _find_ends(len(paths), paths, ends, straight)
     return np.take_along_axis(paths, ends[:, None, :], axis=2), straight
 
 
-@threaded
-def _find_ends(paths: Floats, ends: Ints, straight: Mask) -> None:
-    for site in prange(len(paths)):
+@shared_out(least=200)
+def _find_ends(start: int, stop: int, paths: Floats, ends: Ints, straight: Mask) -> None:
+    for site in range(start, stop):
         first = _farthest(paths[site], 0)
         last = _farthest(paths[site], first)
         ends[site, 0], ends[site, 1] = first, last
         straight[site] = _is_straight(paths[site], first, last)
 
 
-@kernel
+@lean
 def _product(path: Floats, i: int, j: int, origin: int) -> float:
     total = 0.0
     for c in range(6):
@@ -35,7 +35,7 @@ def _product(path: Floats, i: int, j: int, origin: int) -> float:
     return total
 
 
-@kernel
+@lean
 def _farthest(path: Floats, origin: int) -> int:
     farthest, greatest = origin, 0.0
     for frame in range(path.shape[1]):
@@ -45,7 +45,7 @@ def _farthest(path: Floats, origin: int) -> int:
     return farthest
 
 
-@kernel
+@lean
 def _is_straight(path: Floats, first: int, last: int) -> bool:
     length = _product(path, last, last, first)
     for frame in range(path.shape[1]):

@@ -7,7 +7,7 @@ import numpy as np
 
 from notchlife.core.arrays import Floats
 from notchlife.core.errors import InputError
-from notchlife.solvers.compiled import kernel
+from notchlife.solvers.compiled import lean
 from notchlife.solvers.tensors import to_matrix
 
 Vector = tuple[float, float, float]
@@ -88,7 +88,7 @@ def checked_normals(normals: Floats) -> Floats:
     return normals / length
 
 
-@kernel
+@lean
 def tangents(n: Vector) -> tuple[Vector, Vector]:
     """Two unit vectors across the unit vector `n`, without a square root or a pole."""
     sign = math.copysign(1.0, n[2])
@@ -97,7 +97,7 @@ def tangents(n: Vector) -> tuple[Vector, Vector]:
     return (1 + sign * n[0] ** 2 * a, sign * b, -sign * n[0]), (b, sign + n[1] ** 2 * a, -n[1])
 
 
-@kernel
+@lean
 def resolve(tensors: Floats, count: int, m: Vector, n: Vector, work: Floats, row: int) -> None:
     """Write m · tensor · n, for the first `count` frames of (6, frames), to a row of `work`."""
     xx, yy, zz = m[0] * n[0], m[1] * n[1], m[2] * n[2]
@@ -113,7 +113,7 @@ def resolve(tensors: Floats, count: int, m: Vector, n: Vector, work: Floats, row
         )
 
 
-@kernel
+@lean
 def normal_extremes(tensors: Floats, count: int, n: Vector, work: Floats) -> tuple[float, float]:
     resolve(tensors, count, n, n, work, 4)
     least = greatest = work[4, 0]

@@ -15,12 +15,12 @@ import math
 import numpy as np
 
 from notchlife.core.arrays import Floats, Ints
-from notchlife.postproc.planes.amplitudes import ELLIPSE, WORK_ROWS, path_amplitude
+from notchlife.postproc.planes.amplitudes import ELLIPSE, WORK_ROWS, Kind, path_amplitude
 from notchlife.postproc.planes.objective import TIE
 from notchlife.postproc.planes.resolving import Vector, normal_extremes, resolve, tangents
-from notchlife.solvers.compiled import kernel, prange, threaded
+from notchlife.solvers.compiled import lean, shared_out
 
-Site = tuple[Floats, int, Floats, int, int, Floats, Ints]
+Site = tuple[Floats, int, Floats, int, Kind, Floats, Ints]
 Weights = tuple[float, float, float, float, float]
 
 _FIRST_CELLS = 4
@@ -33,47 +33,51 @@ _MOST_CELLS = 3 * (_FIRST_CELLS << (_SURE_LEVELS - 1)) ** 2
 _LANES = 64
 
 
-@threaded
 def search_sites(
-    driver: Floats, stress: Floats, counts: Ints, weights: Floats, kind: int, normals: Floats
+    driver: Floats, stress: Floats, counts: Ints, weights: Floats, kind: Kind, normals: Floats
 ) -> None:
     """Histories are (sites, 6, frames), of which only the first `counts`, (sites, 2), are read."""
-    # Neighbouring sites cost alike, so each lane takes sites from all over the field.
-    for lane in prange(min(_LANES, len(driver))):
-        _search_lane(driver, stress, counts, weights, kind, normals, np.int64(lane))
+    _search_lanes(min(_LANES, len(driver)), driver, stress, counts, weights, kind, normals)
 
 
-@kernel
-def _search_lane(
-    driver: Floats, stress: Floats, counts: Ints, weights: Floats, kind: int, out: Floats, lane: int
-) -> None:
-    cells, work = np.empty((2, _MOST_CELLS, 5)), np.empty((WORK_ROWS, driver.shape[2]))
-    for i in range(lane, len(driver), _LANES):
-        site = driver[i], counts[i, 0], stress[i], counts[i, 1], kind, work, np.zeros(3, np.int64)
-        own = weights[i, 0], weights[i, 1], weights[i, 2], weights[i, 3], weights[i, 4]
-        out[i, 0], out[i, 1], out[i, 2] = _search(site, own, cells)
+@shared_out(least=1)
+def _search_lanes(
+    first: int, last: int, driver: Floats, stress: Floats, counts: Ints, weights: Floats,
+    kind: Kind, out: Floats,
+) -> None:  # fmt: skip
+    """Neighbouring sites cost alike, so each lane takes sites from all over the field."""
+    cells = np.empty((_MOST_CELLS, 5)), np.empty((_MOST_CELLS, 5))
+    work, support = np.empty((WORK_ROWS, driver.shape[2])), np.empty(3, np.int64)
+    for lane in range(first, last):
+        for i in range(lane, len(driver), _LANES):
+            support[0] = support[1] = support[2] = 0
+            site = driver[i], counts[i, 0], stress[i], counts[i, 1], kind, work, support
+            own = weights[i, 0], weights[i, 1], weights[i, 2], weights[i, 3], weights[i, 4]
+            out[i, 0], out[i, 1], out[i, 2] = _search(site, own, *cells)
 
 
-@kernel
-def _search(site: Site, weights: Weights, cells: Floats) -> Vector:
+@lean
+def _search(site: Site, weights: Weights, cells: Floats, spare: Floats) -> Vector:
     swing, bonus = _bounds(site, weights)
     biased = _with_bonus(weights, bonus)
-    survivors, half_width = _narrow(site, biased, swing, cells)
+    count, half_width = _narrow(site, biased, swing, cells, spare)
     best, normal = -np.inf, (1.0, 0.0, 0.0)
     apart = math.cos(5 * half_width)
     while True:
-        top = np.argmax(survivors[:, 3])
-        if survivors[top, 3] == -np.inf:
+        top = 0
+        for cell in range(count):
+            top = cell if cells[cell, 3] > cells[top, 3] else top
+        if cells[top, 3] == -np.inf:
             break
-        start = _cell_normal(survivors[top, 0], survivors[top, 1], survivors[top, 2])
+        start = _cell_normal(cells[top, 0], cells[top, 1], cells[top, 2])
         value, peak = _climb(site, biased, start, 2 * half_width, swing)
         if value > best + 1e-12 * swing:
             best, normal = value, peak
-        survivors[top, 3] = -np.inf
-        for cell in range(len(survivors)):
-            n = _cell_normal(survivors[cell, 0], survivors[cell, 1], survivors[cell, 2])
+        cells[top, 3] = -np.inf
+        for cell in range(count):
+            n = _cell_normal(cells[cell, 0], cells[cell, 1], cells[cell, 2])
             if abs(n[0] * start[0] + n[1] * start[1] + n[2] * start[2]) > apart:
-                survivors[cell, 3] = -np.inf
+                cells[cell, 3] = -np.inf
     if bonus == 0:
         return normal
     # The bonus tilts the plane a little, in proportion to itself. Extrapolate that away.
@@ -83,12 +87,12 @@ def _search(site: Site, weights: Weights, cells: Floats) -> Vector:
     return level if better else normal
 
 
-@kernel
+@lean
 def _with_bonus(weights: Weights, bonus: float) -> Weights:
     return weights[0], weights[1], weights[2] + bonus, weights[3], weights[4]
 
 
-@kernel
+@lean
 def _bounds(site: Site, weights: Weights) -> tuple[float, float]:
     """The swing, and the weight of σn,max that breaks ties."""
     shear, normal_amplitude, normal_max, constant, per_stress = weights
@@ -104,7 +108,7 @@ def _bounds(site: Site, weights: Weights) -> tuple[float, float]:
     return turning * factor + product + (normal_max + bonus) * stress_radius, bonus
 
 
-@kernel
+@lean
 def _sizes(tensors: Floats, count: int) -> tuple[float, float]:
     """The greatest √J2, which no Mohr radius exceeds, and the greatest hydrostatic magnitude."""
     j2 = pressure = 0.0
@@ -116,10 +120,14 @@ def _sizes(tensors: Floats, count: int) -> tuple[float, float]:
     return math.sqrt(j2), pressure
 
 
-@kernel
-def _narrow(site: Site, weights: Weights, swing: float, cells: Floats) -> tuple[Floats, float]:
-    """The cells that may hold the maximum, as rows (face, u, v, value, bound), and their size."""
-    old, new = cells[0], cells[1]
+@lean
+def _narrow(
+    site: Site, weights: Weights, swing: float, old: Floats, new: Floats
+) -> tuple[int, float]:
+    """The count and size of the cells that may hold the maximum.
+
+    They are left in `old`, as rows (face, u, v, value, bound).
+    """
     count, half_width, best = 0, 2 / _FIRST_CELLS, -np.inf
     for face in range(3):
         for i in range(_FIRST_CELLS // 2):
@@ -151,11 +159,13 @@ def _narrow(site: Site, weights: Weights, swing: float, cells: Floats) -> tuple[
                     old[count, column] = new[cell, column]
                 count += 1
         if count == 0 or (level >= 2 and count == made and _is_flat(old, count, swing)):
-            return new[:1], half_width
-    return old[:count], half_width
+            for column in range(5):
+                old[0, column] = new[0, column]
+            return 1, half_width
+    return count, half_width
 
 
-@kernel
+@lean
 def _is_flat(cells: Floats, count: int, swing: float) -> bool:
     """Whether every plane is alike, as under a pressure that shuts all of them."""
     everywhere = count >= 3 * (4 * _FIRST_CELLS) ** 2
@@ -164,7 +174,7 @@ def _is_flat(cells: Floats, count: int, swing: float) -> bool:
     return everywhere
 
 
-@kernel
+@lean
 def _climb(
     site: Site, weights: Weights, n: Vector, reach: float, swing: float
 ) -> tuple[float, Vector]:
@@ -190,7 +200,7 @@ def _climb(
     return value, n
 
 
-@kernel
+@lean
 def _newton_step(
     gu: float, gv: float, uu: float, vv: float, uv: float, reach: float
 ) -> tuple[float, float]:
@@ -204,12 +214,12 @@ def _newton_step(
     return c * first - s * second, s * first + c * second
 
 
-@kernel
+@lean
 def _beside(site: Site, weights: Weights, n: Vector, du: float, dv: float) -> float:
     return _value(site, weights, _moved(n, du, dv), 1e-11)
 
 
-@kernel
+@lean
 def _value(site: Site, weights: Weights, n: Vector, tolerance: float) -> float:
     driver, count, stress, stress_count, kind, work, support = site
     shear, normal_amplitude, normal_max, constant, per_stress = weights
@@ -226,13 +236,13 @@ def _value(site: Site, weights: Weights, n: Vector, tolerance: float) -> float:
     return amplitudes * max(constant + per_stress * peak, 0.0) + normal_max * peak
 
 
-@kernel
+@lean
 def _cell_normal(face: float, u: float, v: float) -> Vector:
     x, y, z = _unit(1.0, u, v)
     return (x, y, z) if face == 0 else (z, x, y) if face == 1 else (y, z, x)
 
 
-@kernel
+@lean
 def _moved(n: Vector, du: float, dv: float) -> Vector:
     u, v = tangents(n)
     return _unit(
@@ -240,7 +250,7 @@ def _moved(n: Vector, du: float, dv: float) -> Vector:
     )
 
 
-@kernel
+@lean
 def _unit(x: float, y: float, z: float) -> Vector:
     scale = 1 / math.sqrt(x * x + y * y + z * z)
     return x * scale, y * scale, z * scale

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-import numba
 import numpy as np
 from scipy.special import ndtri
 
 from notchlife.core.arrays import Floats
 from notchlife.postproc.small_crack import nucleation
 from notchlife.solvers import polycrystal, tensors
+from notchlife.solvers.compiled import THREADS
 from notchlife.solvers.polycrystal import Crystal, Polycrystal, random_block
 
 Store = MutableMapping[str, Floats]
@@ -46,7 +46,8 @@ class BlockModel:
         known = {key: store.get(key) for key in keys}
         missing = {key: load for key, load in zip(keys, loads, strict=True) if known[key] is None}
         if missing:
-            pool = ThreadPoolExecutor(numba.get_num_threads())
+            # Not in_runs: Ctrl-C would have to wait for a whole run of blocks.
+            pool = ThreadPoolExecutor(THREADS)
             try:
                 work = list(missing.values())
                 lives = list(pool.map(lambda i: self._block(i, shares, work), range(self.count)))

@@ -10,7 +10,7 @@ import numpy as np
 
 from notchlife.core.arrays import Floats, Ints, Mask
 from notchlife.postproc.small_crack.life_table import LifeTable, log_life
-from notchlife.solvers.compiled import kernel, prange, threaded
+from notchlife.solvers.compiled import kernel, lean, shared_out
 
 _RESHED_GROWTH = 1.04
 """The load is shed anew when the crack's area has grown by this factor."""
@@ -75,14 +75,19 @@ def shed(
     Rs makes the whole blocks carry the initial load of all. A gradient scales S block by block.
     """
     power = yield_stress / (cap - yield_stress) / 2
-    weights = initial / initial.max()
-    near, far, stress = distance**power, 1 / np.sqrt(distance), np.zeros(len(distance))
-    load, low, high = initial.sum(), -15.0, 30.0
+    count, load, greatest = len(distance), 0.0, -np.inf
+    for i in range(count):
+        load, greatest = load + initial[i], max(greatest, initial[i])
+    weights, near, far, stress = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
+    for i in range(count):
+        weights[i], near[i] = initial[i] / greatest, distance[i] ** power
+        far[i] = 1 / np.sqrt(distance[i])
+    low, high = -15.0, 30.0
     for _ in range(26):
         middle = (low + high) / 2
         radius, total = np.exp(middle), 0.0
         inner, outer = (cap - yield_stress) / radius**power, yield_stress * np.sqrt(radius)
-        for i in range(len(stress)):
+        for i in range(count):
             plain = cap - inner * near[i] if distance[i] <= radius else outer * far[i]
             stress[i] = 0.0 if cracked[i] else weights[i] * plain
             total += stress[i]
@@ -93,11 +98,16 @@ def shed(
 @kernel
 def _distances(centres: Floats, cracked: Ints) -> Floats:
     """From the middle of the crack's mouth."""
-    middle = centres[cracked, 0].mean()
-    return np.sqrt((centres[:, 0] - middle) ** 2 + centres[:, 1] ** 2)
+    middle, distances = 0.0, np.empty(len(centres))
+    for block in cracked:
+        middle += centres[block, 0]
+    middle /= len(cracked)
+    for i in range(len(centres)):
+        distances[i] = np.sqrt((centres[i, 0] - middle) ** 2 + centres[i, 1] ** 2)
+    return distances
 
 
-@kernel
+@lean
 def _set_rates(table: LifeTable, stress: Floats, scores: Floats, rates: Floats) -> None:
     for i in range(len(rates)):
         rates[i] = np.exp(-log_life(table, stress[i], scores[i])) if stress[i] > 0 else 0.0
@@ -118,7 +128,9 @@ def _grow(
     count = len(centres)
     cracked, at_front, rates = np.zeros(count, np.bool_), np.zeros(count, np.bool_), np.empty(count)
     _set_rates(table, initial, scores, rates)
-    damage, shed_at = rates * cycles[0], 0
+    damage, shed_at = np.empty(count), 0
+    for i in range(count):
+        damage[i] = rates[i] * cycles[0]
     for size in range(1, len(order)):
         cracked[order[size - 1]] = True
         for i in neighbours[order[size - 1]]:
@@ -137,8 +149,10 @@ def _grow(
         cycles[size] = cycles[size - 1] + wait
 
 
-@threaded
+@shared_out(least=1)
 def grow(
+    first: int,
+    last: int,
     centres: Floats,
     neighbours: Ints,
     initial: Floats,
@@ -152,5 +166,5 @@ def grow(
 
     `limits` are the yield stress and the cap; `scores`, (samples, blocks), fix each block's rank.
     """
-    for n in prange(len(scores)):
+    for n in range(first, last):
         _grow(centres, neighbours, initial, limits, table, scores[n], order[n], cycles[n])

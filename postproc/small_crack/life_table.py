@@ -10,7 +10,7 @@ from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtri
 
 from notchlife.core.arrays import Floats
-from notchlife.solvers.compiled import kernel
+from notchlife.solvers.compiled import kernel, lean
 
 _LEVEL_RATIO = 1.08
 _SCORES = np.linspace(-7.0, 7.0, 141)
@@ -59,13 +59,13 @@ class LifeTable(NamedTuple):
         return cls(smooth, float(grid[0]), float(grid[1] - grid[0]))
 
 
-@kernel
+@lean
 def log_life(table: LifeTable, stress: float, score: float) -> float:
     """Bilinear, and a power law in the stress beyond the table."""
     lives = table.log_lives
     u = (np.log(stress) - table.first) / table.spacing
     v = (score - _SCORES[0]) / (_SCORES[1] - _SCORES[0])
-    i, j = int(min(max(u, 0), len(lives) - 2)), int(min(max(v, 0), len(_SCORES) - 2))
+    i, j = int(min(max(u, 0.0), len(lives) - 2.0)), int(min(max(v, 0.0), len(_SCORES) - 2.0))
     low = lives[i, j] + (v - j) * (lives[i, j + 1] - lives[i, j])
     high = lives[i + 1, j] + (v - j) * (lives[i + 1, j + 1] - lives[i + 1, j])
     return min(low + (u - i) * (high - low), 300.0)
@@ -73,4 +73,7 @@ def log_life(table: LifeTable, stress: float, score: float) -> float:
 
 @kernel
 def log_lives(table: LifeTable, stresses: Floats, scores: Floats) -> Floats:
-    return np.array([log_life(table, stresses[i], scores[i]) for i in range(len(scores))])
+    lives = np.empty(len(scores))
+    for i in range(len(scores)):
+        lives[i] = log_life(table, stresses[i], scores[i])
+    return lives

@@ -114,7 +114,9 @@ class Simulation:
             streams = (np.random.default_rng([self.seed, 1, i]) for i in samples[part])
             scores = np.array([stream.standard_normal(disc.count) for stream in streams])
             blocks_of_disc = (disc.centres, disc.neighbours, self.initial)
-            grow(*blocks_of_disc, limits, tables[-1], scores, order[part], cycles[part])
+            grow(
+                len(scores), *blocks_of_disc, limits, tables[-1], scores, order[part], cycles[part]
+            )
         return order, cycles
 
     def _nucleation(self, tables: list[LifeTable], samples: Ints) -> Floats:

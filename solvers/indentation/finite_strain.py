@@ -69,7 +69,7 @@ class Body:
         stretch, strain = np.empty((*shape, 2, 2)), np.zeros((*shape, 6))
         operator = np.empty((*shape, 4, 8))
         log_strain.strains(
-            memory.gradients, self._hoops, self.volumes, memory.unloaded, moves,
+            len(moves), memory.gradients, self._hoops, self.volumes, memory.unloaded, moves,
             stretch, strain, operator,
         )  # fmt: skip
         if not np.isfinite(strain).all():
@@ -87,8 +87,9 @@ class Body:
         if stiffening:
             tangent = tangent + stiffening * self.material.stiffness
         log_strain.stiffnesses(
-            memory.gradients, self._hoops, self.volumes, deformed.moves, deformed.stretch,
-            deformed.operator, response.stress.reshape(-1, 4, 6), tangent.reshape(-1, 4, 6, 6), out,
+            len(out), memory.gradients, self._hoops, self.volumes, deformed.moves,
+            deformed.stretch, deformed.operator, response.stress.reshape(-1, 4, 6),
+            tangent.reshape(-1, 4, 6, 6), out,
         )  # fmt: skip
         return out
 

@@ -16,10 +16,10 @@ import math
 import numpy as np
 
 from notchlife.core.arrays import Floats
-from notchlife.solvers.compiled import kernel, prange, threaded
+from notchlife.solvers.compiled import lean, shared_out
 
 
-@kernel
+@lean
 def _invariants(stretch: Floats) -> tuple[float, float, float]:
     """m, d and c."""
     first, second = stretch[0, 0] ** 2 + stretch[1, 0] ** 2, stretch[0, 1] ** 2 + stretch[1, 1] ** 2
@@ -27,7 +27,7 @@ def _invariants(stretch: Floats) -> tuple[float, float, float]:
     return (first + second) / 2, (first - second) / 2, shear
 
 
-@kernel
+@lean
 def _deviatoric_factor(m: float, q: float) -> tuple[float, float, float]:
     """b, ∂b/∂q and ∂²b/∂q²."""
     x = q / m**2
@@ -41,7 +41,7 @@ def _deviatoric_factor(m: float, q: float) -> tuple[float, float, float]:
     return g / (2 * m), slope / (2 * m**3), curvature / (2 * m**5)
 
 
-@kernel
+@lean
 def _variations(stretch: Floats, gradients: Floats, out: Floats) -> None:
     """∂(m, d, c)/∂u, (3, 8)."""
     for j in range(8):
@@ -50,7 +50,7 @@ def _variations(stretch: Floats, gradients: Floats, out: Floats) -> None:
         out[2, j] = x * row[1] + y * row[0]
 
 
-@kernel
+@lean
 def _point_strain(stretch: Floats, varied: Floats, strain: Floats, operator: Floats) -> None:
     m, d, c = _invariants(stretch)
     q = d * d + c * c
@@ -67,9 +67,9 @@ def _point_strain(stretch: Floats, varied: Floats, strain: Floats, operator: Flo
         operator[3, j] = db * c + b * varied[2, j]
 
 
-@kernel
+@lean
 def _average_volume_change(volumes: Floats, strain: Floats, operator: Floats) -> None:
-    total = volumes.sum()
+    total = volumes[0] + volumes[1] + volumes[2] + volumes[3]
     for j in range(9):
         rows = strain if j == 8 else operator[:, :, j]
         mean = 0.0
@@ -81,8 +81,9 @@ def _average_volume_change(volumes: Floats, strain: Floats, operator: Floats) ->
                 rows[n, i] += shift
 
 
-@threaded
+@shared_out(least=200)
 def strains(
+    first: int, last: int,
     gradients: Floats, hoops: Floats, volumes: Floats, unloaded: Floats, moves: Floats,
     stretch: Floats, strain: Floats, operator: Floats,
 ) -> None:  # fmt: skip
@@ -91,8 +92,8 @@ def strains(
     `gradients` are Fp⁻ᵀ ∇N, `hoops` N/R, `unloaded` Fp⁻¹ (3 × 3) and `moves` the nodal u.
     A point that is turned inside out gets NaN.
     """
-    for cell in prange(len(moves)):
-        varied = np.empty((3, 8))
+    varied = np.empty((3, 8))
+    for cell in range(first, last):
         for n in range(4):
             own, hoop = stretch[cell, n], 1.0
             for i in range(2):
@@ -112,7 +113,7 @@ def strains(
         _average_volume_change(volumes[cell], strain[cell], operator[cell])
 
 
-@kernel
+@lean
 def _work_derivatives(stretch: Floats, stress: Floats, slope: Floats, curvature: Floats) -> None:
     """The gradient and the Hessian of T : E in (m, d, c), at fixed T."""
     m, d, c = _invariants(stretch)
@@ -134,7 +135,7 @@ def _work_derivatives(stretch: Floats, stress: Floats, slope: Floats, curvature:
             curvature[i + 1, k + 1] = 2 * in_q * (i == k) + 4 * in_qq * v[i] * v[k] + cross
 
 
-@kernel
+@lean
 def _add_congruent(volume: float, rows: Floats, middle: Floats, matrix: Floats) -> None:
     """matrix += volume · rowsᵀ middle rows"""
     for i in range(len(rows)):
@@ -146,7 +147,7 @@ def _add_congruent(volume: float, rows: Floats, middle: Floats, matrix: Floats) 
                 matrix[right, left] += product * rows[i, left]
 
 
-@kernel
+@lean
 def _add_stress_stiffness(
     volume: float, gradients: Floats, hoops: Floats, slope: Floats, hoop_term: float, matrix: Floats
 ) -> None:
@@ -160,15 +161,16 @@ def _add_stress_stiffness(
             matrix[2 * a + 1, 2 * b + 1] += volume * both
 
 
-@threaded
+@shared_out(least=100)
 def stiffnesses(
+    first: int, last: int,
     gradients: Floats, hoops: Floats, volumes: Floats, moves: Floats, stretch: Floats,
     operator: Floats, stress: Floats, tangent: Floats, out: Floats,
 ) -> None:  # fmt: skip
     """out += ∫ (Bᵀ sym(D) B + T : ∂²E/∂u²) dV, (cells, 8, 8)."""
-    for cell in prange(len(moves)):
-        varied, moduli = np.empty((3, 8)), np.empty((4, 4))
-        slope, curvature = np.empty(3), np.empty((3, 3))
+    varied, moduli = np.empty((3, 8)), np.empty((4, 4))
+    slope, curvature = np.empty(3), np.empty((3, 3))
+    for cell in range(first, last):
         for n in range(4):
             volume, own, hoop = volumes[cell, n], tangent[cell, n], 1.0
             for i in range(4):

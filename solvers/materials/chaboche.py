@@ -16,7 +16,7 @@ import numpy as np
 
 from notchlife.core.arrays import Floats, Mask
 from notchlife.core.errors import InputError, require_finite, require_positive
-from notchlife.solvers.compiled import BATCH, kernel, prange, threaded
+from notchlife.solvers.compiled import lean, shared_out
 from notchlife.solvers.materials.j2 import (
     YIELD_TOLERANCE,
     add_dyad,
@@ -51,18 +51,21 @@ class CombinedHardening:
     def utilisation(self, strain: Floats, state: State, shear: float) -> Floats:
         """Return the trial stress over the size of the yield surface, (points,)."""
         table, _, saturation, rate = self.constants()
-        return _utilisation(
-            strain, table, float(saturation), float(rate), shear, state.internal,
-            state.plastic_strain, state.accumulated,
+        out = np.empty(len(strain))
+        _utilisation(
+            len(out), strain, table, float(saturation), float(rate), shear, state.internal,
+            state.plastic_strain, state.accumulated, out,
         )  # fmt: skip
+        return out
 
     def update(self, strain: Floats, old: State, shear: float, bulk: float) -> Response:
         """Return the response to the total `strain`, (points, 6), by an implicit step."""
         table, back, saturation, rate = self.constants()
         new = Response.allocate(old)
         _update(
-            strain, table, back, float(saturation), float(rate), shear, bulk, new.state.internal,
-            new.state.plastic_strain, new.state.accumulated, new.stress, new.tangent, new.yielding,
+            len(strain), strain, table, back, float(saturation), float(rate), shear, bulk,
+            new.state.internal, new.state.plastic_strain, new.state.accumulated, new.stress,
+            new.tangent, new.yielding,
         )  # fmt: skip
         return new
 
@@ -141,7 +144,7 @@ class TabulatedIsotropic(CombinedHardening):
         return np.array(self.table), np.empty((0, 2)), 0.0, 0.0
 
 
-@kernel
+@lean
 def _radius(p: float, table: Floats, saturation: float, rate: float) -> tuple[float, float]:
     """R and dR/dp."""
     row = 0
@@ -155,25 +158,24 @@ def _radius(p: float, table: Floats, saturation: float, rate: float) -> tuple[fl
     return radius, slope + rate * unsaturated
 
 
-@kernel
+@shared_out(least=10_000)
 def _utilisation(
-    strain: Floats, table: Floats, saturation: float, rate: float, shear: float,
-    back_stress: Floats, plastic_strain: Floats, accumulated: Floats,
-) -> Floats:  # fmt: skip
-    out, trial = np.empty(len(strain)), np.empty(6)
-    virgin = _radius(0.0, table, saturation, rate)[0]
-    for n in range(len(strain)):
+    first: int, last: int, strain: Floats, table: Floats, saturation: float, rate: float,
+    shear: float, back_stress: Floats, plastic_strain: Floats, accumulated: Floats, out: Floats,
+) -> None:  # fmt: skip
+    trial, virgin = np.empty(6), _radius(0.0, table, saturation, rate)[0]
+    for n in range(first, last):
         elastic_deviator(strain[n], plastic_strain[n], trial)
         for i in range(6):
             trial[i] *= 2 * shear
-            for k in range(back_stress.shape[1]):
+        for k in range(back_stress.shape[1]):
+            for i in range(6):
                 trial[i] -= back_stress[n, k, i]
         radius = _radius(accumulated[n], table, saturation, rate)[0] if accumulated[n] else virgin
         out[n] = math.sqrt(1.5 * contract(trial, trial)) / radius
-    return out
 
 
-@kernel
+@lean
 def _recall(gamma: float, step: float) -> tuple[float, float]:
     """exp(−γ Δp), and its integral over the step."""
     if gamma * step == 0:
@@ -182,7 +184,7 @@ def _recall(gamma: float, step: float) -> tuple[float, float]:
     return 1 + change, -change / gamma
 
 
-@kernel
+@lean
 def _overstress(
     step: float, trial: Floats, back_stress: Floats, back: Floats, shear: float,
     direction: Floats, drift: Floats,
@@ -205,7 +207,7 @@ def _overstress(
     return norm - relief, 1.5 * contract(direction, drift) / norm - relief_slope, norm
 
 
-@kernel
+@lean
 def _plastic_step(
     p: float, trial: Floats, back_stress: Floats, table: Floats, back: Floats, saturation: float,
     rate: float, shear: float, direction: Floats, drift: Floats,
@@ -225,7 +227,7 @@ def _plastic_step(
     return step, modulus, norm
 
 
-@kernel
+@lean
 def _flow(
     step: float, modulus: float, norm: float, direction: Floats, drift: Floats, back: Floats,
     shear: float, back_stress: Floats, plastic_strain: Floats, tangent: Floats,
@@ -247,29 +249,29 @@ def _flow(
     add_dyad(-2 * shear * lost / modulus, drift, direction, tangent)
 
 
-@threaded
+@shared_out(least=1000)
 def _update(
+    first: int, last: int,
     strain: Floats, table: Floats, back: Floats, saturation: float, rate: float, shear: float,
     bulk: float, back_stress: Floats, plastic_strain: Floats, accumulated: Floats, stress: Floats,
     tangent: Floats, yielding: Mask,
 ) -> None:  # fmt: skip
-    for batch in prange((len(strain) + BATCH - 1) // BATCH):
-        trial, direction, drift = np.empty(6), np.empty(6), np.empty(6)
-        for n in range(batch * BATCH, min(len(strain), (batch + 1) * BATCH)):
-            elastic_deviator(strain[n], plastic_strain[n], trial)
-            for i in range(6):
-                trial[i] *= 2 * shear
-            step, modulus, norm = _plastic_step(
-                accumulated[n], trial, back_stress[n], table, back, saturation, rate, shear,
-                direction, drift,
+    trial, direction, drift = np.empty(6), np.empty(6), np.empty(6)
+    for n in range(first, last):
+        elastic_deviator(strain[n], plastic_strain[n], trial)
+        for i in range(6):
+            trial[i] *= 2 * shear
+        step, modulus, norm = _plastic_step(
+            accumulated[n], trial, back_stress[n], table, back, saturation, rate, shear,
+            direction, drift,
+        )  # fmt: skip
+        clear(tangent[n])
+        add_isotropic(shear, bulk, tangent[n])
+        if step > 0:
+            yielding[n] = True
+            accumulated[n] += step
+            _flow(
+                step, modulus, norm, direction, drift, back, shear, back_stress[n],
+                plastic_strain[n], tangent[n],
             )  # fmt: skip
-            clear(tangent[n])
-            add_isotropic(shear, bulk, tangent[n])
-            if step > 0:
-                yielding[n] = True
-                accumulated[n] += step
-                _flow(
-                    step, modulus, norm, direction, drift, back, shear, back_stress[n],
-                    plastic_strain[n], tangent[n],
-                )  # fmt: skip
-            hooke(strain[n], plastic_strain[n], shear, bulk, stress[n])
+        hooke(strain[n], plastic_strain[n], shear, bulk, stress[n])

@@ -7,7 +7,7 @@ import numpy as np
 
 from notchlife.core.arrays import Floats, Mask
 from notchlife.core.errors import InputError
-from notchlife.solvers.compiled import BATCH, kernel, prange, threaded
+from notchlife.solvers.compiled import lean, shared_out
 from notchlife.solvers.materials.j2 import (
     YIELD_TOLERANCE,
     add_dyad,
@@ -74,30 +74,36 @@ class MultilinearKinematic:
     def utilisation(self, strain: Floats, state: State, shear: float) -> Floats:
         """Return the greatest ratio of a layer's trial stress to its yield stress, (points,)."""
         # Off a straight path a stronger layer can yield while the weakest is elastic.
-        return _utilisation(strain, self._layers(shear)[0], state.internal, state.accumulated)
+        limits, out = self._layers(shear)[0], np.empty(len(strain))
+        _utilisation(len(out), strain, limits, state.internal, state.accumulated, out)
+        return out
 
     def update(self, strain: Floats, old: State, shear: float, bulk: float) -> Response:
         """Return the response to the total `strain`, (points, 6), returning each layer radially."""
         limits, shares = self._layers(shear)
         new = Response.allocate(old)
         _update(
-            strain, limits, shares, shear, bulk, new.state.internal,
+            len(strain), strain, limits, shares, shear, bulk, new.state.internal,
             new.state.plastic_strain, new.state.accumulated, new.stress, new.tangent, new.yielding,
         )  # fmt: skip
         return new
 
 
-@kernel
-def _utilisation(strain: Floats, limits: Floats, layers: Floats, accumulated: Floats) -> Floats:
-    squared, trial = np.zeros(len(strain)), np.empty(6)
-    for n in range(len(strain)):
+@shared_out(least=10_000)
+def _utilisation(
+    first: int, last: int, strain: Floats, limits: Floats, layers: Floats, accumulated: Floats,
+    out: Floats,
+) -> None:  # fmt: skip
+    trial = np.empty(6)
+    for n in range(first, last):
+        squared = 0.0
         for k in range(len(limits) if accumulated[n] else 1):
             elastic_deviator(strain[n], layers[n, k], trial)
-            squared[n] = max(squared[n], contract(trial, trial) / limits[k] ** 2)
-    return np.sqrt(squared)
+            squared = max(squared, contract(trial, trial) / limits[k] ** 2)
+        out[n] = math.sqrt(squared)
 
 
-@kernel
+@lean
 def _return_layers(
     strain: Floats, limits: Floats, shares: Floats, shear: float,
     layers: Floats, flow: Floats, tangent: Floats, trial: Floats,
@@ -121,23 +127,23 @@ def _return_layers(
     return stiffness
 
 
-@threaded
+@shared_out(least=1000)
 def _update(
+    first: int, last: int,
     strain: Floats, limits: Floats, shares: Floats, shear: float, bulk: float, layers: Floats,
     plastic_strain: Floats, accumulated: Floats, stress: Floats, tangent: Floats, yielding: Mask,
 ) -> None:  # fmt: skip
-    for batch in prange((len(strain) + BATCH - 1) // BATCH):
-        flow, trial = np.empty(6), np.empty(6)
-        for n in range(batch * BATCH, min(len(strain), (batch + 1) * BATCH)):
-            for i in range(6):
-                flow[i] = 0.0
-            clear(tangent[n])
-            stiffness = _return_layers(
-                strain[n], limits, shares, shear, layers[n], flow, tangent[n], trial
-            )
-            add_isotropic(stiffness * shear, bulk, tangent[n])
-            yielding[n] = stiffness < 1
-            accumulated[n] += math.sqrt(2 / 3 * contract(flow, flow))
-            for i in range(6):
-                plastic_strain[n, i] += flow[i]
-            hooke(strain[n], plastic_strain[n], shear, bulk, stress[n])
+    flow, trial = np.empty(6), np.empty(6)
+    for n in range(first, last):
+        for i in range(6):
+            flow[i] = 0.0
+        clear(tangent[n])
+        stiffness = _return_layers(
+            strain[n], limits, shares, shear, layers[n], flow, tangent[n], trial
+        )
+        add_isotropic(stiffness * shear, bulk, tangent[n])
+        yielding[n] = stiffness < 1
+        accumulated[n] += math.sqrt(2 / 3 * contract(flow, flow))
+        for i in range(6):
+            plastic_strain[n, i] += flow[i]
+        hooke(strain[n], plastic_strain[n], shear, bulk, stress[n])

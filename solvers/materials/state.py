@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from notchlife.core.arrays import Floats, Ints, Mask
+from notchlife.solvers.compiled import in_runs
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,15 @@ class State:
 
     def copy(self) -> State:
         """Return a copy that shares no array with this state."""
-        return State(self.plastic_strain.copy(), self.accumulated.copy(), self.internal.copy())
+        own = self.plastic_strain, self.accumulated, self.internal
+        new = State(*(np.empty(array.shape) for array in own))
+        in_runs(self._copy_run, len(self.accumulated), 10_000, new)
+        return new
+
+    def _copy_run(self, first: int, last: int, new: State) -> None:
+        new.plastic_strain[first:last] = self.plastic_strain[first:last]
+        new.accumulated[first:last] = self.accumulated[first:last]
+        new.internal[first:last] = self.internal[first:last]
 
 
 class Response(NamedTuple):

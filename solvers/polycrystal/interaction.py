@@ -10,12 +10,12 @@ where `far` makes the mean stress or strain the applied one.
 import numpy as np
 
 from notchlife.core.arrays import Floats, Mask
-from notchlife.solvers.compiled import kernel
+from notchlife.solvers.compiled import kernel, lean
 from notchlife.solvers.polycrystal.crystal import DEVIATORS
 from notchlife.solvers.polycrystal.state import GAIN, SHEAR, SLIP, SLOPE, Grains, Law, State, Work
 
 
-@kernel
+@lean
 def _invert(matrices: Floats, g: int) -> None:
     """In place. The matrix is nearly symmetric and positive, so it needs no pivoting."""
     for k in range(5):
@@ -69,7 +69,7 @@ def linearise(law: Law, grains: Grains, state: State, work: Work) -> None:
         _invert(inverse, g)
 
 
-@kernel
+@lean
 def _solve_six(rows: Floats) -> None:
     """Gauss-Jordan with pivoting on (6, 7). The last column becomes the solution."""
     for k in range(6):
@@ -124,13 +124,13 @@ def balance(
 @kernel
 def sweep(grains: Grains, state: State) -> float:
     """Renew the neighbours' field. Returns its greatest change."""
-    sources, mean, change = state.eigenstrain.copy(), np.zeros(5), 0.0
-    for g, share in enumerate(grains.shares):
-        for i in range(5):
-            mean[i] += share * sources[g, i]
-    for g in range(len(sources)):
-        for i in range(5):
-            sources[g, i] -= mean[i]
+    sources, change = np.empty((len(grains.shares), 5)), 0.0
+    for i in range(5):
+        mean = 0.0
+        for g in range(len(sources)):
+            mean += grains.shares[g] * state.eigenstrain[g, i]
+        for g in range(len(sources)):
+            sources[g, i] = state.eigenstrain[g, i] - mean
     D = grains.coupling
     for g in range(len(sources)):
         f0 = f1 = f2 = f3 = f4 = 0.0  # scalars stay in registers, and this is the hottest loop

@@ -96,12 +96,15 @@ class Polycrystal:
         if len(durations) != len(targets) or not (durations > 0).all():
             raise InputError("times must rise from above zero, with one for each row of targets.")
         state = State._make(np.zeros((count, *n)) for n in [[5], [12], [], [12], [5], [5], [5]])
+        trial = State._make(map(np.copy, state))
         work = Work._make(np.zeros((count, *n)) for n in [[12, 6], [8], [5, 5], [5]])
         record, controls = (
             np.zeros((len(times) - record_from, count, 23)),
             np.array(is_strain, bool),
         )
-        steps = integrate(self.law, self.grains, state, work, durations, path, controls, record)
+        steps = integrate(
+            self.law, self.grains, state, trial, work, durations, path, controls, record
+        )
         if steps < len(times):
             raise NotchlifeError(
                 f"The grains find no equilibrium at {times[steps]:.4g} s. The stress may be above "

@@ -7,7 +7,7 @@ overshooting.
 import numpy as np
 
 from notchlife.core.arrays import Floats
-from notchlife.solvers.compiled import kernel
+from notchlife.solvers.compiled import lean
 from notchlife.solvers.polycrystal.state import (
     BACK,
     FORESEEN,
@@ -22,7 +22,7 @@ from notchlife.solvers.polycrystal.state import (
 )
 
 
-@kernel
+@lean
 def _strength(law: Law, accumulated: float) -> tuple[float, float]:
     """κ and dκ/dΓ, integrated exactly over the accumulated slip Γ."""
     span, a = law.saturated_strength - law.initial_strength, law.hardening_exponent
@@ -33,7 +33,7 @@ def _strength(law: Law, accumulated: float) -> tuple[float, float]:
     return law.saturated_strength - span * left, law.hardening_modulus * left / (1 + (a - 1) * z)
 
 
-@kernel
+@lean
 def flow(law: Law, state: State, work: Work, duration: float, quiet: float) -> float:
     """Evaluate the flow rule where |x| > quiet. Returns the error of the last linearisation."""
     systems, error = work.systems, 0.0
@@ -63,7 +63,7 @@ def flow(law: Law, state: State, work: Work, duration: float, quiet: float) -> f
     return error * law.stiffness
 
 
-@kernel
+@lean
 def _limited(old: float, new: float, knee: float, exponent: float) -> float:
     """Above the knee, step in the slip rather than in x."""
     if abs(old) > knee and old * (new - old) < 0:
@@ -77,7 +77,7 @@ def _limited(old: float, new: float, knee: float, exponent: float) -> float:
     return new if ratio < 1.05 else np.copysign(start * ratio ** (1 / exponent), new)
 
 
-@kernel
+@lean
 def correct(law: Law, grains: Grains, state: State, work: Work, knee: float) -> float:
     """Move x to suit the new stresses. Returns the most that a move was limited by, as a stress."""
     systems, error = work.systems, 0.0
@@ -98,7 +98,7 @@ def correct(law: Law, grains: Grains, state: State, work: Work, knee: float) -> 
     return error
 
 
-@kernel
+@lean
 def add_slip(law: Law, grains: Grains, state: State, slips: Floats) -> None:
     """Commit `slips`, (grains, 12)."""
     recovery = law.back_stress_modulus / law.back_stress_limit

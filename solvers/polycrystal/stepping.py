@@ -6,7 +6,7 @@ Each iteration linearises the slip, meets the load exactly, and renews the neigh
 import numpy as np
 
 from notchlife.core.arrays import Floats, Mask
-from notchlife.solvers.compiled import kernel
+from notchlife.solvers.compiled import kernel, lean
 from notchlife.solvers.polycrystal.interaction import balance, linearise, sweep
 from notchlife.solvers.polycrystal.slip import add_slip, correct, flow
 from notchlife.solvers.polycrystal.state import SLIP, Grains, Law, State, Work
@@ -16,7 +16,7 @@ _TOLERANCE = 2e-4
 _ITERATIONS, _SHORTEST_SHARE = 80, 2.0**-8
 
 
-@kernel
+@lean
 def _step(
     law: Law,
     grains: Grains,
@@ -44,22 +44,36 @@ def _step(
     return np.nan
 
 
-@kernel
-def _finish(law: Law, state: State, work: Work, duration: float, exact: bool) -> Floats:
+@lean
+def _finish(
+    law: Law, state: State, work: Work, duration: float, exact: bool, slips: Floats
+) -> None:
     """The slip of the solved step. If `exact`, also that which is too small to move a stress."""
-    slips = work.systems[:, :, SLIP].copy()
-    for g in range(len(slips) * exact):
+    for g in range(len(slips)):
         for s in range(12):
-            if slips[g, s] == 0:
+            slips[g, s] = work.systems[g, s, SLIP]
+            if exact and slips[g, s] == 0:
                 x = state.overstress[g, s]
                 slips[g, s] = np.copysign(duration * law.reference_rate * abs(x) ** law.exponent, x)
-    return slips
 
 
-@kernel
-def _copied(state: State) -> State:
-    a, b, c, d, e, f, g = state
-    return State(a.copy(), b.copy(), c.copy(), d.copy(), e.copy(), f.copy(), g.copy())
+@lean
+def _copy(source: Floats, target: Floats) -> None:
+    for g in range(len(source)):
+        for i in range(source.shape[1]):
+            target[g, i] = source[g, i]
+
+
+@lean
+def _copy_state(source: State, target: State) -> None:
+    for g in range(len(source.accumulated)):
+        target.accumulated[g] = source.accumulated[g]
+    _copy(source.plastic, target.plastic)
+    _copy(source.back_stress, target.back_stress)
+    _copy(source.overstress, target.overstress)
+    _copy(source.field, target.field)
+    _copy(source.stress, target.stress)
+    _copy(source.eigenstrain, target.eigenstrain)
 
 
 @kernel
@@ -67,6 +81,7 @@ def integrate(
     law: Law,
     grains: Grains,
     state: State,
+    trial: State,
     work: Work,
     durations: Floats,
     path: Floats,
@@ -76,35 +91,43 @@ def integrate(
     """Follow `path`, (steps + 1, 6), halving a step that fails. Returns the steps that converged.
 
     The last steps go into `record`, (steps, grains, 23): stress, eigenstrain, slip, and the
-    mean hydrostatic stress.
+    mean hydrostatic stress. `trial` is scratch.
     """
-    last_slips, last_duration = np.zeros_like(state.overstress), 0.0
+    count, target, last_duration = len(state.overstress), np.empty(6), 0.0
+    last_slips, carried, slips = np.zeros((count, 12)), np.empty((count, 12)), np.empty((count, 12))
     for step in range(len(durations)):
         row, done, share = step - len(durations) + len(record), 0.0, 1.0
         while done < 1:
-            duration, trial = share * durations[step], _copied(state)
+            duration = share * durations[step]
+            _copy_state(state, trial)
             # After a much shorter step the formula is unstable, and Euler's takes its place.
             ratio = duration / last_duration if duration <= 2.1 * last_duration else 0.0
-            carried = ratio**2 / (1 + 2 * ratio) * last_slips
+            for g in range(count):
+                for s in range(12):
+                    carried[g, s] = ratio**2 / (1 + 2 * ratio) * last_slips[g, s]
             implicit = (1 + ratio) / (1 + 2 * ratio) * duration
             add_slip(law, grains, trial, carried)
-            target = path[step] + (done + share) * (path[step + 1] - path[step])
+            for c in range(6):
+                target[c] = path[step, c] + (done + share) * (path[step + 1, c] - path[step, c])
             hydrostatic = _step(law, grains, trial, work, implicit, target, is_strain)
             if not np.isfinite(hydrostatic):
                 share /= 2
                 if share < _SHORTEST_SHARE:
                     return step
                 continue
-            slips = _finish(law, trial, work, implicit, row >= 0)
+            _finish(law, trial, work, implicit, row >= 0, slips)
             add_slip(law, grains, trial, slips)
-            state, last_slips, last_duration = trial, slips + carried, duration
-            done += share
+            _copy_state(trial, state)
+            for g in range(count):
+                for s in range(12):
+                    last_slips[g, s] = slips[g, s] + carried[g, s]
+            done, last_duration = done + share, duration
             if row >= 0:
                 _note(record[row], state, last_slips, hydrostatic)
     return len(durations)
 
 
-@kernel
+@lean
 def _note(row: Floats, state: State, slips: Floats, hydrostatic: float) -> None:
     for g in range(len(row)):
         for i in range(5):

@@ -86,7 +86,15 @@ def grown(disc, scores, nucleation):
     cycles, initial = np.full(order.shape, nucleation), np.full(disc.count, 1000.0)
     limits = (1000.0, 2150.0)
     grow(
-        disc.centres, disc.neighbours, initial, limits, power_law_table(0.2), scores, order, cycles
+        len(scores),
+        disc.centres,
+        disc.neighbours,
+        initial,
+        limits,
+        power_law_table(0.2),
+        scores,
+        order,
+        cycles,
     )
     return order, cycles
 
