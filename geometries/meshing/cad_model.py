@@ -15,12 +15,13 @@ from notchlife.geometries.mesh import Mesh
 from notchlife.geometries.meshing import cad_entities, cad_loading
 from notchlife.geometries.meshing.creases import crease_angles
 from notchlife.geometries.meshing.geo_script import PREFIX
-from notchlife.geometries.meshing.gmsh_session import extract_mesh, gmsh_session
+from notchlife.geometries.meshing.gmsh_session import extract_mesh, gmsh_session, used_tags
 from notchlife.geometries.meshing.imprint import imprint, true_bounds
 from notchlife.geometries.meshing.mesh_sizes import (
     Sizes,
     apply_sizes,
     check_edges,
+    content_of_bodies,
     grade_from_boundaries,
 )
 from notchlife.geometries.selections import Selection
@@ -58,6 +59,8 @@ class CadModel:
         self._session = gmsh_session()
         self._gmsh = gmsh = self._session.__enter__()
         self._copy, self._path, self._scale = copy, path, scale
+        self._passing: tuple[int, int] | None = None
+        """The view and the field that the next sizes replace."""
         script = copy.read_text(encoding="utf-8") if copy.suffix == ".geo" else ""
         with self._explained():
             self._notes = cad_loading.load(gmsh, copy, path, names, wanted, sizes, scale)
@@ -71,7 +74,8 @@ class CadModel:
                 raise InputError(f"{path}: give Background Field a plain number, for mesh.local.")
             self._fields = [int(number) for number in background[-1:]]
             self._spreading = [] if has_own else [grade_from_boundaries(gmsh, sizes, scale)]
-            apply_sizes(gmsh, sizes, scale, self._fields)
+            self._content = content_of_bodies(gmsh)
+            apply_sizes(gmsh, sizes, scale, self._fields, self._content)
             if self._fields or self._spreading:
                 self._use(self._spreading)
 
@@ -101,8 +105,12 @@ class CadModel:
             gmsh.view.addListData(tag, kind, len(rows), rows.ravel())
         field = gmsh.model.mesh.field.add("PostView")
         gmsh.model.mesh.field.setNumber(field, "ViewTag", tag)
-        self._fields += [field] * is_lasting
         self._use([field])
+        if self._passing:
+            gmsh.model.mesh.field.remove(self._passing[1])
+            gmsh.view.remove(self._passing[0])
+        self._passing = None if is_lasting else (tag, field)
+        self._fields += [field] * is_lasting
         gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
         gmsh.option.setNumber("Mesh.LcIntegrationPrecision", 1e-3)
 
@@ -133,7 +141,7 @@ class CadModel:
             gmsh.option.setNumber("Mesh.ElementOrder", 1)
             gmsh.option.setNumber("Mesh.SecondOrderIncomplete", 1)
             gmsh.model.mesh.generate(1)
-            check_edges(gmsh, np.ptp(true_bounds(gmsh), axis=0), self._scale)
+            check_edges(gmsh, np.ptp(true_bounds(gmsh), axis=0), self._scale, self._content)
             gmsh.model.mesh.generate(dimension)
             gmsh.model.mesh.setOrder(order)
             if order == 2 and (count := _straighten_folded_cells(gmsh, dimension)):
@@ -142,7 +150,7 @@ class CadModel:
                     "edges. Raise mesh.per_circle if they lie near the hot spot."
                 )
             mesh = extract_mesh(gmsh, dimension)
-        tags = np.unique(np.concatenate(gmsh.model.mesh.getElements(dimension)[2]))
+        tags = used_tags(gmsh.model.mesh.getElements(dimension)[2])
         entities = []
         for entity in (e for lower in range(dimension) for e in gmsh.model.getEntities(lower)):
             own = gmsh.model.mesh.getNodes(*entity, True, False)[0]
@@ -157,12 +165,14 @@ def _straighten_folded_cells(gmsh: Any, dimension: int) -> int:
     """Put their midside nodes halfway between the corners, until none is folded."""
     mesh = gmsh.model.mesh
     straightened: set[int] = set()
-    tags = np.concatenate([np.empty(0, np.uint64), *mesh.getElements(dimension)[1]])
+    blocks = list(zip(*mesh.getElements(dimension)[1:], strict=True))
+    tags = np.concatenate([np.empty(0, np.uint64), *(cells for cells, _ in blocks)])
     while len(tags):
         folded = set(tags[mesh.getElementQualities(tags, "minSJ") <= 0.02]) - straightened
         if not folded:
             break
         straightened |= folded
+        moved = []
         for tag in sorted(folded):
             cell_type, nodes = mesh.getElement(tag)[:2]
             *_, local, corners = mesh.getElementProperties(cell_type)
@@ -172,4 +182,11 @@ def _straighten_folded_cells(gmsh: Any, dimension: int) -> int:
                 sums = local[:corners, None] + local[:corners]
                 ends = np.argwhere(np.isclose(sums, 2 * at).all(axis=2))[0]
                 mesh.setNode(node, points[ends].mean(axis=0), [])
+                moved.append(node)
+        tags = np.concatenate(
+            [
+                cells[np.isin(own, moved).reshape(len(cells), -1).any(axis=1)]
+                for cells, own in blocks
+            ]
+        )
     return len(straightened)

@@ -17,8 +17,9 @@ def crease_angles(gmsh: Any, dimension: int, node_tags: Ints) -> Floats:
     angles = np.zeros(len(node_tags))
     for tag, sides in _outer_edges(gmsh.model, dimension):
         nodes, _, along = gmsh.model.mesh.getNodes(dimension - 2, tag)
-        is_used = np.isin(nodes, node_tags)
-        rows = np.searchsorted(node_tags, nodes[is_used])
+        rows = np.searchsorted(node_tags, nodes).clip(max=len(node_tags) - 1)
+        is_used = node_tags[rows] == nodes
+        rows = rows[is_used]
         angles[rows] = np.nan
         with suppress(Exception):  # Gmsh raises nothing more specific.
             first, second = (_direction(gmsh.model, dimension, tag, s, along) for s in sides)

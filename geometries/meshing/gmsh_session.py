@@ -94,13 +94,23 @@ def size_by_formula(gmsh: Any, formula: str) -> None:
     gmsh.option.setNumber("Mesh.LcIntegrationPrecision", 1e-5)
 
 
+def used_tags(connectivity: list[Ints]) -> Ints:
+    """The tags of the elements' nodes, sorted."""
+    tags = np.concatenate(connectivity)
+    return tags.min() + np.flatnonzero(np.bincount((tags - tags.min()).astype(int))).astype(
+        tags.dtype
+    )
+
+
 def extract_mesh(gmsh: Any, dimension: int) -> Mesh:
     """The meshed model. Physical groups become cell sets, or node sets if of lower dimension."""
     node_tags, coordinates, _ = gmsh.model.mesh.getNodes()
     types, cell_tags, connectivity = gmsh.model.mesh.getElements(dimension)
     if not len(types):
         raise NotchlifeError(f"Gmsh made no {dimension}D elements.")
-    used = np.unique(np.concatenate(connectivity))
+    used = used_tags(connectivity)
+    rows = np.zeros(int(used[-1] - used[0]) + 1, int)
+    rows[used - used[0]] = np.arange(len(used))
     by_tag = np.argsort(node_tags)
     points = coordinates.reshape(-1, 3)[by_tag[np.searchsorted(node_tags[by_tag], used)]]
     blocks = []
@@ -111,9 +121,7 @@ def extract_mesh(gmsh: Any, dimension: int) -> Mesh:
                 ", which cannot be solved. Mesh with tetrahedra, hexahedra or wedges."
             )
         name, order = _CELLS[gmsh_type]
-        blocks.append(
-            CellBlock(name, np.searchsorted(used, nodes.reshape(-1, len(order))[:, order]))
-        )
+        blocks.append(CellBlock(name, rows[nodes.reshape(-1, len(order))[:, order] - used[0]]))
 
     node_sets: dict[str, Ints] = {}
     cell_sets = {}

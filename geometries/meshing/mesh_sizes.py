@@ -46,13 +46,15 @@ def grade_from_boundaries(gmsh: Any, sizes: Sizes, scale: float) -> int:
     return int(number)
 
 
-def apply_sizes(gmsh: Any, sizes: Sizes, scale: float, fields: list[int]) -> None:
+def apply_sizes(
+    gmsh: Any, sizes: Sizes, scale: float, fields: list[int], content: float | None
+) -> None:
     """`scale` is the model's unit in mm, and the local sizes join the list `fields`."""
     dimension, field = gmsh.model.getDimension(), gmsh.model.mesh.field
     bounds = scale * np.reshape(gmsh.model.getBoundingBox(-1, -1), (2, 3))
     extents = np.ptp(bounds, axis=0)
     greatest = _greatest(gmsh, sizes, scale)
-    filled = _filled_share(gmsh, dimension, extents / scale)
+    filled = _filled_share(content, dimension, extents / scale)
     _check_count(filled * _cells(extents, greatest / sizes.refinement), greatest)
     for where, size in sizes.local:
         if isinstance(where, Selection):
@@ -97,13 +99,13 @@ def apply_sizes(gmsh: Any, sizes: Sizes, scale: float, fields: list[int]) -> Non
     option.setNumber("Mesh.LcIntegrationPrecision", 1e-5)
 
 
-def check_edges(gmsh: Any, extents: Floats, scale: float) -> None:
+def check_edges(gmsh: Any, extents: Floats, scale: float, content: float | None) -> None:
     """Once the edges are meshed: refuse a script that makes all of them too fine."""
     mesh = gmsh.model.mesh
     segments = np.concatenate([np.empty(0, np.uint64), *mesh.getElements(1)[1]])
     if len(segments) > 1000:
         longest = float(mesh.getElementQualities(segments, "maxEdge").max())
-        filled = _filled_share(gmsh, gmsh.model.getDimension(), extents)
+        filled = _filled_share(content, gmsh.model.getDimension(), extents)
         if gmsh.option.getNumber("Mesh.MeshSizeExtendFromBoundary"):
             _check_count(filled * _cells(extents, longest), scale * longest)
 
@@ -166,11 +168,15 @@ def _cells_in_selection(selection: Selection, bounds: Floats, size: float) -> fl
     return 0.0 if selection.near is not None else share * _cells(extents, size)
 
 
-def _filled_share(gmsh: Any, dimension: int, extents: Floats) -> float:
-    """Of the bounding box, where OpenCASCADE can tell."""
-    bodies = gmsh.model.occ.getEntities(dimension)
-    content = sum(abs(gmsh.model.occ.getMass(*body)) for body in bodies)
-    return float(content / np.prod(np.sort(extents)[-dimension:])) if bodies else 1.0
+def content_of_bodies(gmsh: Any) -> float | None:
+    """The volume or area, where OpenCASCADE can tell. With splines that takes a while."""
+    bodies = gmsh.model.occ.getEntities(gmsh.model.getDimension())
+    return sum(abs(gmsh.model.occ.getMass(*body)) for body in bodies) if bodies else None
+
+
+def _filled_share(content: float | None, dimension: int, extents: Floats) -> float:
+    """Of the bounding box."""
+    return 1.0 if content is None else float(content / np.prod(np.sort(extents)[-dimension:]))
 
 
 def _check_count(count: float, size: float) -> None:

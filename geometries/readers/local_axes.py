@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from notchlife.core.arrays import Floats
 
@@ -47,6 +46,8 @@ class Orientation:
             axes = np.stack([radial, hoop, np.cross(radial, hoop)], axis=1)
         else:
             return np.full((len(places), 3, 3), np.nan)
+        from scipy.spatial.transform import Rotation
+
         further = Rotation.from_rotvec(np.eye(3)[self.turn_axis] * self.turn, degrees=True)
         return further.as_matrix().T @ axes
 
