@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from notchlife.postproc.envelopes import peak_von_mises
 from notchlife.postproc.shells import cell_thickness
 from notchlife.solvers.history import History
 from notchlife.solvers.tensors import von_mises
+from notchlife.storage.vtu import VtuWriter
 
 if TYPE_CHECKING:
     import meshio
@@ -55,37 +56,52 @@ def cell_values(history: History, name: str, values: Floats) -> Floats:
     return sums / np.where(counts, counts, np.nan)[:, None]
 
 
+def _grid_values(
+    history: History, fields: Mapping[str, Floats], frame: int
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Those of the points, and those of the cells."""
+    mesh = history.mesh
+    assert mesh
+    at_points: dict[str, Any] = {"label": mesh.node_labels.numbers}
+    at_cells: dict[str, Any] = {"label": mesh.cell_labels.numbers} if mesh.blocks else {}
+    if history.displacement is not None:
+        at_points["displacement"] = history.displacement[frame]
+    if mesh.has_shells:
+        at_cells["thickness"] = cell_thickness(mesh)
+    for name, values in {**frame_values(history, frame), **fields}.items():
+        values = np.clip(np.asarray(values, float), -LARGEST_VALUE, LARGEST_VALUE)
+        if history.cells is None:
+            at_points[name] = values
+        else:
+            at_cells[name] = cell_values(history, name, values)
+    return at_points, at_cells
+
+
 def to_meshio(history: History, fields: Mapping[str, Floats], frame: int | None) -> meshio.Mesh:
     """Values that are not at nodes go to their cells, as `cell_values` has it."""
     assert history.mesh
     frame = peak_frame(history, fields) if frame is None else frame
     grid = history.mesh.to_meshio()
     grid.point_sets, grid.cell_sets = {}, {}
-    if history.displacement is not None:
-        grid.point_data["displacement"] = history.displacement[frame]
-    if history.mesh.has_shells:
-        ends = np.cumsum([len(block.nodes) for block in history.mesh.blocks])[:-1]
-        grid.cell_data["thickness"] = np.split(cell_thickness(history.mesh), ends)
+    grid.point_data, at_cells = _grid_values(history, fields, frame)
     starts = [first for first, _ in history.mesh.numbered_blocks()]
-    for name, values in {**frame_values(history, frame), **fields}.items():
-        values = np.clip(np.asarray(values, float), -LARGEST_VALUE, LARGEST_VALUE)
-        if history.cells is None:
-            grid.point_data[name] = values
-        else:
-            grid.cell_data[name] = np.split(cell_values(history, name, values), starts[1:])
+    grid.cell_data = {name: np.split(values, starts[1:]) for name, values in at_cells.items()}
     return grid
 
 
 def write(folder: Path, history: History, fields: Mapping[str, Floats]) -> None:
-    to_meshio(history, fields, None).write(folder / "fields.vtu")
+    assert history.mesh
+    at_peak = _grid_values(history, fields, peak_frame(history, fields))
+    VtuWriter(history.mesh, is_compressed=True).write(folder / "fields.vtu", *at_peak)
     (folder / "cycle").mkdir()
+    # Compression would take longer than most solves.
+    writer = VtuWriter(history.mesh, is_compressed=False)
     count, entries = len(history.time), []
     for frame in np.unique(np.linspace(0, count - 1, min(count, MAX_FRAMES)).round().astype(int)):
-        grid, name = to_meshio(history, {}, frame), f"cycle/{frame:04d}.vtu"
-        for key, values in grid.point_data.items():
-            grid.point_data[key] = values if key == "label" else values.astype(np.float32)
-        # Compression would take longer than most solves.
-        grid.write(folder / name, compression=None)
+        (at_points, at_cells), name = _grid_values(history, {}, frame), f"cycle/{frame:04d}.vtu"
+        for key, values in at_points.items():
+            at_points[key] = values if key == "label" else values.astype(np.float32)
+        writer.write(folder / name, at_points, at_cells)
         entries.append(f'<DataSet timestep="{history.time[frame]:.12g}" part="0" file="{name}"/>')
     lines = ['<VTKFile type="Collection"><Collection>', *entries, "</Collection></VTKFile>"]
     (folder / "cycle.pvd").write_text('<?xml version="1.0"?>\n' + "\n".join(lines) + "\n")

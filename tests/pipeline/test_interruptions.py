@@ -54,7 +54,7 @@ def increments_of_whole_result(folder):
             "notchlife.geometries.specimens.notched_bar:extract_mesh:0", 8, marks=pytest.mark.long
         ),
         pytest.param("notchlife.solvers.stepping:Stepper.step:2", 8, marks=pytest.mark.long),
-        ("meshio:Mesh.write:2", 8),
+        ("notchlife.storage.vtu:VtuWriter.write:2", 8),
         pytest.param("notchlife.storage.writing:write_report:0", 8, marks=pytest.mark.long),
         ("pathlib:Path.replace:4", 4),
     ],
