@@ -4,29 +4,14 @@ python benchmarks/examples.py [EXAMPLE ...] [--keep FOLDER]
 """
 
 import argparse
-import json
 import os
 import statistics
-import sys
 import tempfile
 from pathlib import Path
 
-from calculix import measure
+from whole_run import measure, run_case
 
 from notchlife.case.bundled import EXAMPLES
-
-COMMAND = [sys.executable, "-m", "notchlife"]
-
-
-def _time(example: str, folder: Path, label: str) -> None:
-    with tempfile.TemporaryDirectory() as cache:
-        os.environ["NOTCHLIFE_CACHE"] = cache
-        cost = measure([*COMMAND, "run", example, "--out", example], folder)
-    stages = json.loads((folder / example / "summary.json").read_text())["seconds"]
-    parts = ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in stages.items())
-    print(
-        f"{example}, {label}: {cost.seconds:.1f} s, {cost.megabytes:,.0f} MB ({parts})", flush=True
-    )
 
 
 def main() -> None:
@@ -39,12 +24,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = arguments.keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
-        starts = [measure([*COMMAND, "--help"], folder).seconds for _ in range(5)]
+        starts = [measure(["--help"], folder).seconds for _ in range(5)]
         print(f"--help: {statistics.median(starts):.2f} s", flush=True)
         for example in arguments.examples or EXAMPLES:
             os.environ["NUMBA_CACHE_DIR"] = str(Path(scratch, "kernels", example))
-            _time(example, folder, "compiling")
-            _time(example, folder, "compiled")
+            for label in ("compiling", "compiled"):
+                print(f"{example}, {label}: {run_case(example, folder / example)}", flush=True)
 
 
 if __name__ == "__main__":
