@@ -1,5 +1,7 @@
 """The command line. Exit status: 0 done, 2 bad input, 1 anything else."""
 
+import atexit
+import gc
 import os
 import pkgutil
 import signal
@@ -58,6 +60,9 @@ def _run_command() -> None:
 
 def main() -> None:
     _exit_soon_after_ctrl_c()
+    # Full collections walk every object of the imported libraries: a second in all, with the exit.
+    gc.set_threshold(2000, 10, 300)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A legacy Windows code page has no Greek letters.
         if hasattr(stream, "reconfigure"):

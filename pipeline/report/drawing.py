@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,6 +21,24 @@ def new_figure(columns: int = 1, height: float = 4.2, **options: Any) -> tuple[F
 
     figure = Figure(figsize=(9, height), layout="constrained")
     return figure, figure.subplots(1, columns, squeeze=False, **options)[0]
+
+
+def png_of(figure: Figure, dpi: float) -> bytes:
+    """The pixels that `savefig` gives, without its trial drawing."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.image import imsave
+
+    figure.set_dpi(dpi)
+    canvas, image = FigureCanvasAgg(figure), io.BytesIO()
+    canvas.draw()
+    imsave(
+        image,
+        np.asarray(canvas.buffer_rgba()),
+        format="png",
+        dpi=dpi,
+        pil_kwargs={"compress_level": 3},
+    )
+    return image.getvalue()
 
 
 def draw_edges(axes: Any, mesh: Mesh) -> None:

@@ -1,8 +1,7 @@
 """The report: one file that holds its own pictures and its view to turn."""
 
 import base64
-import io
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from notchlife.postproc.sites import nearest_sites
 from notchlife.report import tables
 from notchlife.report.curve_pictures import curve_names, material_figure
 from notchlife.report.model_picture import model_figure
+from notchlife.report.picture_files import draw_all
 from notchlife.report.rendering import render, title_of
 from notchlife.report.solid_view import has_surface, shown_mesh_error, solid_view
 from notchlife.report.surface_pictures import field_figure
@@ -39,8 +39,7 @@ def write_report(
     """Also saves each picture as a PNG. One that fails adds a warning to `summary`."""
     (folder / "pictures").mkdir()
     sections = _sections(summary, case, solved, found)
-    for section in sections.values():
-        section.images = list(_drawn(section.pictures, folder, summary))
+    _add_images(sections.values(), folder / "pictures", summary)
     content = {
         "title": title_of(summary["case"]),
         "summary": summary,
@@ -142,18 +141,14 @@ def _error_pictures(summary: dict[str, Any], solved: Solved, found: Findings) ->
     ]
 
 
-def _drawn(
-    pictures: list[Picture], folder: Path, summary: dict[str, Any]
-) -> Iterator[tuple[str, str]]:
-    for picture in pictures:
-        image = io.BytesIO()
-        try:
-            picture.draw().savefig(image, format="png", dpi=110)
-        except Exception as error:
-            _add_failure(summary, f"The picture {picture.name!r}", error)
-            continue
-        (folder / "pictures" / f"{picture.name}.png").write_bytes(image.getvalue())
-        yield picture.caption, base64.b64encode(image.getvalue()).decode()
+def _add_images(sections: Iterable[Section], folder: Path, summary: dict[str, Any]) -> None:
+    placed = [(section, picture) for section in sections for picture in section.pictures]
+    images = draw_all([picture for _, picture in placed], folder)
+    for (section, picture), image in zip(placed, images, strict=True):
+        if isinstance(image, Exception):
+            _add_failure(summary, f"The picture {picture.name!r}", image)
+        else:
+            section.images.append((picture.caption, base64.b64encode(image).decode()))
 
 
 def _add_failure(summary: dict[str, Any], what: str, error: Exception) -> None:
