@@ -1,13 +1,14 @@
 """How kernels are compiled: once, cached on disk, and threaded where they loop over points."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 import numba
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from notchlife.solvers.kernel_cache import attach_cache
@@ -29,21 +30,21 @@ BATCH = 32
 
 def kernel(function: Callable[..., Any], parallel: bool = False) -> Any:
     """Compile a function when it is first called."""
-    return _compiled(function, _OPTIONS | {"parallel": parallel}, lean=False)
+    return _compiled(function, _OPTIONS | {"parallel": parallel, "_nrt": True})
 
 
 def lean(function: Callable[..., Any]) -> Any:
-    """A kernel that other kernels call, and that makes no array and is returned none.
+    """A kernel that makes no array, and takes none as the result of a call.
 
     It counts no references to its arrays, which costs time to compile and makes threads contend.
     """
-    return _compiled(function, _OPTIONS, lean=True)
+    return _compiled(function, _OPTIONS | {"_nrt": False})
 
 
-def _compiled(function: Callable[..., Any], options: dict[str, Any], lean: bool) -> Any:
+def _compiled(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     if numba.config.DISABLE_JIT:
         return function
-    compiled = Kernel(function, options, lean)
+    compiled = Kernel(function, options)
     attach_cache(compiled)
     return compiled
 
@@ -53,16 +54,23 @@ def threaded(function: Callable[..., Any]) -> Any:
     return kernel(function, parallel=True)
 
 
-def shared_out(least: int) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def shared_out(
+    least: int, scratch: Sequence[int | tuple[int, ...]] | None = None
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Make `kernel(first, last, ...)` into `run(count, ...)`, which uses all cores.
 
     `least` is how many items are worth waking a thread for: about 0.2 ms of work. Numba's own
-    `prange` takes several times as long to compile.
+    `prange` takes several times as long to compile. With the shapes of its `scratch` arrays, which
+    each run gets as its last arguments, the kernel is `lean`.
     """
 
     def decorate(function: Callable[..., None]) -> Callable[..., None]:
-        compiled = kernel(function)
-        return lambda count, *arguments: in_runs(compiled, count, least, *arguments)
+        compiled = kernel(function) if scratch is None else lean(function)
+
+        def work(*arguments: Any) -> None:
+            compiled(*arguments, *map(np.empty, scratch or ()))
+
+        return lambda count, *arguments: in_runs(work, count, least, *arguments)
 
     return decorate
 

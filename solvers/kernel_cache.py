@@ -48,9 +48,8 @@ class _KernelCache(FunctionCache):
 def _ingredients(value: Any, seen: set[Any]) -> Iterator[str]:
     """What is in memory, not on disk: the files may have changed since they were imported."""
     if hasattr(value, "py_func"):
-        for name in ("parallel", "nogil", "error_model", "fastmath", "inline"):
+        for name in ("parallel", "nogil", "error_model", "fastmath", "inline", "_nrt"):
             yield from _ingredients(value.targetoptions.get(name), seen)
-        yield repr(getattr(value, "lean", False))
         value = value.py_func
     if isinstance(value, FunctionType):
         if value not in seen:

@@ -18,10 +18,9 @@ from numba.core.types.misc import unliteral
 class Kernel(CPUDispatcher):
     """Python calls it as usual. Other kernels see a `_Callee` of the same function."""
 
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any], lean: bool) -> None:
-        self.lean = lean
-        options = options | {"nopython": True, "no_cfunc_wrapper": True, "_nrt": True}
-        inner = options | {"no_cpython_wrapper": True, "_nrt": not lean}
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        options = options | {"nopython": True, "no_cfunc_wrapper": True}
+        inner = options | {"no_cpython_wrapper": True}
         self._callee = _Callee(function, targetoptions=inner, pipeline_class=_CalleeCompiler)
         super().__init__(function, targetoptions=options, pipeline_class=_EntryCompiler)
 

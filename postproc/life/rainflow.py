@@ -7,10 +7,15 @@ import numpy as np
 
 from notchlife.core.arrays import Floats, Ints, Mask
 from notchlife.core.errors import InputError
-from notchlife.solvers.compiled import kernel, lean
+from notchlife.solvers.compiled import lean
 from notchlife.solvers.duty import Duty
 
 Residue = Literal["repeat", "half"]
+_Stack = tuple[Ints, Floats, Floats, Mask, Floats]
+"""Open turning points: their samples, and the greatest and least values on the way to the next.
+Then whether the cycle that turns there has nearly closed, and the extremes until it did."""
+_Found = tuple[Floats, Floats, Floats, Ints]
+"""The greatest and least values, the count and the ends of each cycle."""
 
 _NEARLY_CLOSED = 0.005
 """Of a cycle's range. A repeated loop that drifts by less must not stay open over later events."""
@@ -61,16 +66,30 @@ def rainflow(signal: Floats, residue: Residue = "repeat", duty: Duty | None = No
     if not len(signal) or not np.isfinite(signal[:, 0]).all():
         raise InputError("The signal is empty, or holds NaN or infinity. Give finite numbers.")
     repeats = residue == "repeat"
-    if duty is None:
-        high, low, count, ends = _count(signal, _first_peak(signal) if repeats else 0, repeats)
-    elif len(signal) != len(duty.event):
+    if duty is not None and len(signal) != len(duty.event):
         raise InputError(f"The signal has {len(signal)} samples, and its duty {len(duty.event)}.")
+    room, channels = len(signal if duty is None else duty.frames), signal.shape[1]
+    out = (
+        np.empty((room, channels)), np.empty((room, channels)), np.empty(room),
+        np.empty((room, 2), np.int64),
+    )  # fmt: skip
+    if duty is None:
+        found = _count(signal, repeats, _empty_stack(room, channels), out, 0)
     else:
-        opened = 0 if repeats else duty.outer
-        high, low, count, ends = _count_rings(
-            signal, duty.frames, duty.starts, duty.weights, opened
-        )
+        longest = np.diff(duty.starts).max()
+        found = _count_rings(
+            signal, duty.frames, duty.starts, duty.weights, 0 if repeats else duty.outer,
+            np.empty((longest, channels)), _empty_stack(longest, channels), out,
+        )  # fmt: skip
+    high, low, count, ends = (array[:found] for array in out)
     return Cycles((high - low) / 2, (high + low) / 2, count, ends)
+
+
+def _empty_stack(samples: int, channels: int) -> _Stack:
+    size = samples + 1
+    above, below = np.empty((size, channels)), np.empty((size, channels))
+    is_held, held = np.zeros(size, bool), np.empty((size, 2, channels))
+    return np.empty(size, np.int64), above, below, is_held, held
 
 
 @lean
@@ -86,98 +105,108 @@ def _first_peak(signal: Floats) -> int:
 
 
 @lean
-def _copy(source: Floats, row: int, target: Floats, to_row: int) -> None:
-    for c in range(source.shape[1]):
-        target[to_row, c] = source[row, c]
+def _open(signal: Floats, sample: int, stack: _Stack, top: int) -> None:
+    turns, above, below, is_held, _ = stack
+    turns[top], is_held[top] = sample, False
+    for c in range(signal.shape[1]):
+        above[top, c] = below[top, c] = signal[sample, c]
 
 
-@kernel
-def _count(signal: Floats, last: int, repeats: bool) -> tuple[Floats, Floats, Floats, Ints]:
-    """Open turning points stand on a stack, each with the extremes on the way to the next."""
-    samples, channels = signal.shape
-    stack = np.empty(samples + 1, np.int64)
-    above, below = np.empty((samples + 1, channels)), np.empty((samples + 1, channels))
-    high, low = np.empty((samples, channels)), np.empty((samples, channels))
-    count, ends = np.empty(samples), np.empty((samples, 2), np.int64)
-    # What the channels did until the cycle that turns at this place of the stack nearly closed.
-    is_held, held = np.empty(samples + 1, np.bool_), np.empty((samples + 1, 2, channels))
-    bottom, top, found, heading = 0, 0, 0, 0.0
-    stack[0], is_held[0] = last, False
-    _copy(signal, last, above, 0)
-    _copy(signal, last, below, 0)
+@lean
+def _follow(signal: Floats, now: int, stack: _Stack, top: int, can_close: bool) -> None:
+    turns, above, below, is_held, held = stack
+    channels = signal.shape[1]
+    for c in range(channels):
+        above[top, c] = max(above[top, c], signal[now, c])
+        below[top, c] = min(below[top, c], signal[now, c])
+    if channels > 1 and can_close and not is_held[top]:
+        level = signal[turns[top - 1], 0]
+        if abs(signal[now, 0] - level) <= _NEARLY_CLOSED * abs(signal[turns[top], 0] - level):
+            is_held[top] = True
+            for c in range(channels):
+                held[top, 0, c] = max(above[top - 1, c], above[top, c])
+                held[top, 1, c] = min(below[top - 1, c], below[top, c])
+
+
+@lean
+def _add_cycle(
+    signal: Floats, last: int, now: int, stack: _Stack, top: int, out: _Found, row: int
+) -> None:
+    """The one between the top two turning points, which closes from sample `last` to `now`."""
+    turns, above, below, is_held, held = stack
+    high, low, count, ends = out
+    count[row], ends[row, 0], ends[row, 1] = 1.0, turns[top - 1], turns[top]
+    share = (signal[turns[top - 1], 0] - signal[last, 0]) / (signal[now, 0] - signal[last, 0])
+    for c in range(signal.shape[1]):
+        closing = signal[last, c] + share * (signal[now, c] - signal[last, c])
+        greatest = max(above[top - 1, c], above[top, c], closing)
+        least = min(below[top - 1, c], below[top, c], closing)
+        if top > 1:
+            above[top - 2, c] = max(above[top - 2, c], greatest)
+            below[top - 2, c] = min(below[top - 2, c], least)
+        high[row, c] = held[top, 0, c] if is_held[top] else greatest
+        low[row, c] = held[top, 1, c] if is_held[top] else least
+
+
+@lean
+def _add_half(stack: _Stack, place: int, out: _Found, row: int) -> None:
+    turns, above, below, _, _ = stack
+    high, low, count, ends = out
+    count[row], ends[row, 0], ends[row, 1] = 0.5, turns[place], turns[place + 1]
+    for c in range(high.shape[1]):
+        high[row, c], low[row, c] = above[place, c], below[place, c]
+
+
+@lean
+def _count(signal: Floats, repeats: bool, stack: _Stack, out: _Found, found: int) -> int:
+    """Fill `out` from the row `found` on. Returns the first row that is still free."""
+    samples, turns, last = len(signal), stack[0], _first_peak(signal) if repeats else 0
+    bottom, top, heading = 0, 0, 0.0
+    _open(signal, last, stack, top)
     for _ in range(samples if repeats else samples - 1):
         now = last + 1 if last + 1 < samples else 0
         step = signal[now, 0] - signal[last, 0]
         if step * heading < 0:
             top += 1
-            stack[top], is_held[top] = last, False
-            for c in range(channels):
-                above[top, c] = below[top, c] = signal[last, c]
+            _open(signal, last, stack, top)
         if step != 0:
             heading = 1.0 if step > 0 else -1.0
-        while top > bottom and (signal[now, 0] - signal[stack[top - 1], 0]) * heading >= 0:
-            ends[found, 0], ends[found, 1] = stack[top - 1], stack[top]
+        while top > bottom and (signal[now, 0] - signal[turns[top - 1], 0]) * heading >= 0:
             if top - 1 == bottom and not repeats:
-                _copy(above, bottom, high, found)
-                _copy(below, bottom, low, found)
-                count[found], bottom = 0.5, bottom + 1
+                _add_half(stack, bottom, out, found)
+                bottom += 1
             else:
-                share = (signal[stack[top - 1], 0] - signal[last, 0]) / step
-                for c in range(channels):
-                    closing = signal[last, c] + share * (signal[now, c] - signal[last, c])
-                    high[found, c] = max(above[top - 1, c], above[top, c], closing)
-                    low[found, c] = min(below[top - 1, c], below[top, c], closing)
-                    if top > 1:
-                        above[top - 2, c] = max(above[top - 2, c], high[found, c])
-                        below[top - 2, c] = min(below[top - 2, c], low[found, c])
-                    if is_held[top]:
-                        high[found, c], low[found, c] = held[top, 0, c], held[top, 1, c]
-                count[found] = 1.0
+                _add_cycle(signal, last, now, stack, top, out, found)
                 top -= 2
                 if top < 0:
-                    top, heading, stack[0] = 0, 0.0, now
-                    _copy(signal, now, above, 0)
-                    _copy(signal, now, below, 0)
+                    top, heading = 0, 0.0
+                    _open(signal, now, stack, top)
             found += 1
-        for c in range(channels):
-            above[top, c] = max(above[top, c], signal[now, c])
-            below[top, c] = min(below[top, c], signal[now, c])
-        if channels > 1 and top > bottom and not is_held[top]:
-            level = signal[stack[top - 1], 0]
-            if abs(signal[now, 0] - level) <= _NEARLY_CLOSED * abs(signal[stack[top], 0] - level):
-                is_held[top] = True
-                for c in range(channels):
-                    held[top, 0, c] = max(above[top - 1, c], above[top, c])
-                    held[top, 1, c] = min(below[top - 1, c], below[top, c])
+        _follow(signal, now, stack, top, top > bottom)
         last = now
     if not repeats and heading != 0:
-        stack[top + 1] = last
-        for k in range(bottom, top + 1):
-            _copy(above, k, high, found)
-            _copy(below, k, low, found)
-            ends[found, 0], ends[found, 1], count[found] = stack[k], stack[k + 1], 0.5
+        turns[top + 1] = last
+        for place in range(bottom, top + 1):
+            _add_half(stack, place, out, found)
             found += 1
-    return high[:found], low[:found], count[:found], ends[:found]
+    return found
 
 
-@kernel
+@lean
 def _count_rings(
-    signal: Floats, frames: Ints, starts: Ints, weights: Floats, opened: int
-) -> tuple[Floats, Floats, Floats, Ints]:
+    signal: Floats, frames: Ints, starts: Ints, weights: Floats, opened: int, part: Floats,
+    stack: _Stack, out: _Found,
+) -> int:  # fmt: skip
     """Count each ring of a duty with its weight. The first `opened` keep their half cycles."""
-    room, channels, found = len(frames), signal.shape[1], 0
-    high, low = np.empty((room, channels)), np.empty((room, channels))
-    count, ends = np.empty(room), np.empty((room, 2), np.int64)
+    count, ends, found = out[2], out[3], 0
     for ring in range(len(weights)):
-        own, repeats = frames[starts[ring] : starts[ring + 1]], ring >= opened
-        part = np.empty((len(own), channels))
-        for row in range(len(own)):
-            _copy(signal, own[row], part, row)
-        above, below, counted, turns = _count(part, _first_peak(part) if repeats else 0, repeats)
-        for row in range(len(counted)):
-            _copy(above, row, high, found)
-            _copy(below, row, low, found)
-            count[found] = counted[row] * weights[ring]
-            ends[found, 0], ends[found, 1] = own[turns[row, 0]], own[turns[row, 1]]
-            found += 1
-    return high[:found], low[:found], count[:found], ends[:found]
+        start, samples, before = starts[ring], starts[ring + 1] - starts[ring], found
+        for row in range(samples):
+            for c in range(signal.shape[1]):
+                part[row, c] = signal[frames[start + row], c]
+        found = _count(part[:samples], ring >= opened, stack, out, found)
+        for row in range(before, found):
+            count[row] *= weights[ring]
+            for end in range(2):
+                ends[row, end] = frames[start + ends[row, end]]
+    return found

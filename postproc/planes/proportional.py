@@ -18,7 +18,7 @@ def line_ends(paths: Floats) -> tuple[Floats, Mask]:
     return np.take_along_axis(paths, ends[:, None, :], axis=2), straight
 
 
-@shared_out(least=200)
+@shared_out(least=200, scratch=[])
 def _find_ends(start: int, stop: int, paths: Floats, ends: Ints, straight: Mask) -> None:
     for site in range(start, stop):
         first = _farthest(paths[site], 0)

@@ -13,8 +13,6 @@ the cell, so that plastic flow does not lock.
 
 import math
 
-import numpy as np
-
 from notchlife.core.arrays import Floats
 from notchlife.solvers.compiled import lean, shared_out
 
@@ -81,18 +79,17 @@ def _average_volume_change(volumes: Floats, strain: Floats, operator: Floats) ->
                 rows[n, i] += shift
 
 
-@shared_out(least=200)
+@shared_out(least=200, scratch=[(3, 8)])
 def strains(
     first: int, last: int,
     gradients: Floats, hoops: Floats, volumes: Floats, unloaded: Floats, moves: Floats,
-    stretch: Floats, strain: Floats, operator: Floats,
+    stretch: Floats, strain: Floats, operator: Floats, varied: Floats,
 ) -> None:  # fmt: skip
     """Fill Fe (cells, 4, 2, 2), E (cells, 4, 6) and ∂E/∂u (cells, 4, 4, 8).
 
     `gradients` are Fp⁻ᵀ ∇N, `hoops` N/R, `unloaded` Fp⁻¹ (3 × 3) and `moves` the nodal u.
     A point that is turned inside out gets NaN.
     """
-    varied = np.empty((3, 8))
     for cell in range(first, last):
         for n in range(4):
             own, hoop = stretch[cell, n], 1.0
@@ -161,15 +158,14 @@ def _add_stress_stiffness(
             matrix[2 * a + 1, 2 * b + 1] += volume * both
 
 
-@shared_out(least=100)
+@shared_out(least=100, scratch=[(3, 8), (4, 4), 3, (3, 3)])
 def stiffnesses(
     first: int, last: int,
     gradients: Floats, hoops: Floats, volumes: Floats, moves: Floats, stretch: Floats,
     operator: Floats, stress: Floats, tangent: Floats, out: Floats,
+    varied: Floats, moduli: Floats, slope: Floats, curvature: Floats,
 ) -> None:  # fmt: skip
     """out += ∫ (Bᵀ sym(D) B + T : ∂²E/∂u²) dV, (cells, 8, 8)."""
-    varied, moduli = np.empty((3, 8)), np.empty((4, 4))
-    slope, curvature = np.empty(3), np.empty((3, 3))
     for cell in range(first, last):
         for n in range(4):
             volume, own, hoop = volumes[cell, n], tangent[cell, n], 1.0

@@ -158,12 +158,13 @@ def _radius(p: float, table: Floats, saturation: float, rate: float) -> tuple[fl
     return radius, slope + rate * unsaturated
 
 
-@shared_out(least=10_000)
+@shared_out(least=10_000, scratch=[6])
 def _utilisation(
     first: int, last: int, strain: Floats, table: Floats, saturation: float, rate: float,
     shear: float, back_stress: Floats, plastic_strain: Floats, accumulated: Floats, out: Floats,
+    trial: Floats,
 ) -> None:  # fmt: skip
-    trial, virgin = np.empty(6), _radius(0.0, table, saturation, rate)[0]
+    virgin = _radius(0.0, table, saturation, rate)[0]
     for n in range(first, last):
         elastic_deviator(strain[n], plastic_strain[n], trial)
         for i in range(6):
@@ -249,14 +250,13 @@ def _flow(
     add_dyad(-2 * shear * lost / modulus, drift, direction, tangent)
 
 
-@shared_out(least=1000)
+@shared_out(least=1000, scratch=[6, 6, 6])
 def _update(
     first: int, last: int,
     strain: Floats, table: Floats, back: Floats, saturation: float, rate: float, shear: float,
     bulk: float, back_stress: Floats, plastic_strain: Floats, accumulated: Floats, stress: Floats,
-    tangent: Floats, yielding: Mask,
+    tangent: Floats, yielding: Mask, trial: Floats, direction: Floats, drift: Floats,
 ) -> None:  # fmt: skip
-    trial, direction, drift = np.empty(6), np.empty(6), np.empty(6)
     for n in range(first, last):
         elastic_deviator(strain[n], plastic_strain[n], trial)
         for i in range(6):

@@ -89,12 +89,11 @@ class MultilinearKinematic:
         return new
 
 
-@shared_out(least=10_000)
+@shared_out(least=10_000, scratch=[6])
 def _utilisation(
     first: int, last: int, strain: Floats, limits: Floats, layers: Floats, accumulated: Floats,
-    out: Floats,
+    out: Floats, trial: Floats,
 ) -> None:  # fmt: skip
-    trial = np.empty(6)
     for n in range(first, last):
         squared = 0.0
         for k in range(len(limits) if accumulated[n] else 1):
@@ -127,13 +126,13 @@ def _return_layers(
     return stiffness
 
 
-@shared_out(least=1000)
+@shared_out(least=1000, scratch=[6, 6])
 def _update(
     first: int, last: int,
     strain: Floats, limits: Floats, shares: Floats, shear: float, bulk: float, layers: Floats,
     plastic_strain: Floats, accumulated: Floats, stress: Floats, tangent: Floats, yielding: Mask,
+    flow: Floats, trial: Floats,
 ) -> None:  # fmt: skip
-    flow, trial = np.empty(6), np.empty(6)
     for n in range(first, last):
         for i in range(6):
             flow[i] = 0.0

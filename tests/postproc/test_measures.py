@@ -31,6 +31,17 @@ def test_enclosing_ball_against_brute_force(seed, dimension, lattice):
     )
 
 
+@pytest.mark.parametrize("bent", [None, 0, 1, 29])
+def test_one_triangle_among_straight_paths_gets_its_circumcircle(bent):
+    paths = np.tile([[[1.0, 7.0]], [[-3.0, 7.0]], [[3.0, 7.0]]], (1, 30, 1))
+    centres, radii = np.tile([0.0, 7.0], (30, 1)), np.full(30, 3.0)
+    if bent is not None:
+        paths[0, bent], centres[bent], radii[bent] = (0, 16), (0, 11), 5
+    found = enclosing_balls(paths)
+    assert found[0] == pytest.approx(centres, abs=1e-9)
+    assert found[1] == pytest.approx(radii)
+
+
 def test_mises_amplitude_of_a_circle_a_line_and_a_constant():
     angle = np.linspace(0, 2 * np.pi, 37)
     stress = np.full((37, 3, 6), 40.0)

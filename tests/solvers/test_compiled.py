@@ -91,6 +91,19 @@ def test_a_shared_kernel_fills_every_row_and_python_can_still_call_its_callee():
     assert column(table[3], 1) == 7
 
 
+def test_each_run_gets_scratch_arrays_of_its_own():
+    @shared_out(least=1, scratch=[2, (3, 4)])
+    def describe(first, last, out, pair, table):
+        pair[0], pair[1] = table.shape
+        for n in range(first, last):
+            table[0, 0] = n
+            out[n] = 100 * table[0, 0] + 10 * pair[0] + pair[1]
+
+    out = np.zeros(5000)
+    describe(5000, out)
+    assert out.tolist() == list(range(34, 500_000, 100))
+
+
 def test_an_array_and_an_error_pass_up_through_kernels():
     @kernel
     def filled(count):
