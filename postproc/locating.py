@@ -1,6 +1,8 @@
 """Finding the cell that holds a point, also where cells are curved."""
 
+from collections.abc import Iterator
 from functools import cache
+from itertools import chain
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
@@ -14,6 +16,7 @@ from notchlife.solvers.fem.shapes import Shapes
 _SLACK = 0.02
 """How far outside the unit cell a point still counts as inside: facets only approach a surface."""
 _PAIRS = 100_000
+_CELLS = 20_000
 
 
 def interpolation(mesh: Mesh, points: Floats, slack: float = _SLACK) -> tuple[csr_array, Mask]:
@@ -28,6 +31,10 @@ def interpolation(mesh: Mesh, points: Floats, slack: float = _SLACK) -> tuple[cs
     for index, block in enumerate(mesh.blocks):
         corners = mesh.points[block.nodes, : mesh.dimension]
         for rows, cells in _candidates(corners, points):
+            is_near = _may_hold(block, corners, cells, points[rows], slack)
+            rows, cells = rows[is_near], cells[is_near]
+            if not len(rows):
+                continue
             found = _invert(block, corners[cells], points[rows])
             outside = _excess(block, found)
             order = np.lexsort((outside, rows))
@@ -50,16 +57,51 @@ def interpolation(mesh: Mesh, points: Floats, slack: float = _SLACK) -> tuple[cs
     return matrix, inside
 
 
-def _candidates(corners: Floats, points: Floats) -> list[tuple[Ints, Ints]]:
+def _candidates(corners: Floats, points: Floats) -> Iterator[tuple[Ints, Ints]]:
     """Batches of (point, cell) pairs in which the point lies in the cell's widened box."""
-    low, high = corners.min(axis=1), corners.max(axis=1)
-    centres, reach = (low + high) / 2, 0.6 * (high - low)
-    near = KDTree(points).query_ball_point(centres, reach.max(axis=1), p=np.inf)
-    cells = np.repeat(np.arange(len(near)), [len(rows) for rows in near])
-    rows = np.concatenate(near).astype(int)
-    keep = (np.abs(points[rows] - centres[cells]) <= reach[cells]).all(axis=1)
-    rows, cells = rows[keep], cells[keep]
-    return [(rows[i : i + _PAIRS], cells[i : i + _PAIRS]) for i in range(0, len(rows), _PAIRS)]
+    tree = KDTree(points)
+    for first in range(0, len(corners), _CELLS):
+        own = np.ascontiguousarray(corners[first : first + _CELLS].swapaxes(0, 1))
+        low, high = own.min(axis=0), own.max(axis=0)
+        centres, reach = (low + high) / 2, 0.6 * (high - low)
+        near = tree.query_ball_point(centres, reach.max(axis=1), p=np.inf, return_sorted=False)
+        cells = np.repeat(np.arange(len(near)), [len(rows) for rows in near])
+        rows = np.fromiter(chain.from_iterable(near), int, len(cells))
+        for along, centre, extent in zip(points.T, centres.T, reach.T, strict=True):
+            keep = np.abs(along[rows] - centre[cells]) <= extent[cells]
+            rows, cells = rows[keep], cells[keep]
+        for start in range(0, len(rows), _PAIRS):
+            yield rows[start : start + _PAIRS], first + cells[start : start + _PAIRS]
+
+
+def _may_hold(block: CellBlock, corners: Floats, cells: Ints, points: Floats, slack: float) -> Mask:
+    """False where the cell's nearest affine map puts the point further out than its curve explains.
+
+    In the map's coordinates, a point is off by the nodes' misfits, weighted by the shape functions.
+    """
+    distinct, which = np.unique(cells, return_inverse=True)
+    nodes = block.reference.coordinates
+    middle, centres = nodes.mean(axis=0), corners[distinct].mean(axis=1)
+    spread = corners[distinct] - centres[:, None]
+    forward = np.linalg.pinv(nodes - middle) @ spread
+    # Any map gives a true bound, so that a flat cell may take this one.
+    forward[np.linalg.det(forward) == 0] = np.eye(len(middle))
+    inverse = np.linalg.inv(forward)
+    misfit = np.abs(spread @ inverse + middle - nodes).sum(axis=2).max(axis=1)
+    allowed = slack + _greatest_weight(block.type, slack) * misfit + 1e-6
+    local = np.einsum("pd,pde->pe", points - centres[which], inverse[which]) + middle
+    return ~(_excess(block, local) > allowed[which])
+
+
+@cache
+def _greatest_weight(cell_type: str, slack: float) -> float:
+    """A bound on Σ|N| within `slack` of the unit cell, with a margin for the gaps of the grid."""
+    nodes = CELL_TYPES[cell_type].coordinates
+    block, reach = CellBlock(cell_type, np.arange(len(nodes))[None]), max(slack, 0.0)
+    steps = np.linspace(-reach, 1 + reach, 13)
+    grid = np.stack(np.meshgrid(*[steps] * nodes.shape[1]), axis=-1).reshape(-1, nodes.shape[1])
+    values = _basis(block, grid[_excess(block, grid) <= reach + 1e-9])[0]
+    return 1.25 * float(np.abs(values).sum(axis=1).max())
 
 
 def _basis(block: CellBlock, local: Floats) -> tuple[Floats, Floats]:

@@ -28,7 +28,9 @@ class NodalSizes:
             np.sort(b.nodes[:, midside_edges(CELL_TYPES[QUADRATIC.get(b.type, b.type)])], axis=2)
             for b in self.mesh.blocks
         ]
-        unique = np.unique(np.concatenate([(key @ [count, 1]).ravel() for key in keys]))
+        # NumPy's `unique` hashes integers, which is several times slower than this.
+        every = np.sort(np.concatenate([(key @ [count, 1]).ravel() for key in keys]))
+        unique = every[np.diff(every, prepend=-1) > 0]
         pairs = np.column_stack(np.divmod(unique, count))
         return pairs[pairs[:, 0] != pairs[:, 1]]
 
