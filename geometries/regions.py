@@ -12,6 +12,8 @@ def split_regions(mesh: Mesh, cell_regions: Ints) -> tuple[Mesh, Ints, Ints]:
     Copies are appended, and keep the label and the sets of their source.
     """
     count = len(mesh.points)
+    if not cell_regions.any():
+        return mesh, np.arange(count), np.zeros(count, int)
     keys = [
         cell_regions[first : first + len(block.nodes), None] * count + block.nodes
         for first, block in mesh.numbered_blocks()

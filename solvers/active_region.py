@@ -1,16 +1,16 @@
 """The cells that may yield, with the elastic rest of the structure condensed onto their edge."""
 
-from contextlib import suppress
-
 import numpy as np
 from scipy.sparse import coo_array
 
 from notchlife.core.arrays import Floats, Ints, Mask
 from notchlife.solvers.fem.structure import Structure
-from notchlife.solvers.linear import cholesky, schur_complement
-from notchlife.solvers.linear.conjugate_gradients import conjugate_gradients
-from notchlife.solvers.linear.factor import Cholesky, NotPositiveDefinite
-from notchlife.solvers.linear.pattern import Pattern, scatter
+from notchlife.solvers.linear import schur_complement
+from notchlife.solvers.linear.pattern import Pattern
+from notchlife.solvers.linear.solver import Solver
+
+_LARGEST_SHARE, _LARGEST_BESIDE_MULTIGRID = 0.7, 0.25
+"""Of the unknowns. A larger region is not worth condensing onto."""
 
 
 class ActiveRegion:
@@ -19,7 +19,9 @@ class ActiveRegion:
     It is the whole structure where condensing would not pay.
     """
 
-    def __init__(self, structure: Structure, wanted: list[Mask], reuse_factor: bool) -> None:
+    def __init__(
+        self, structure: Structure, wanted: list[Mask], reuse: bool, increments: int
+    ) -> None:
         self._structure = structure
         free = structure.dofs.free
         inside, outside = np.zeros((2, structure.dofs.total), bool)
@@ -28,30 +30,28 @@ class ActiveRegion:
         outside[structure.springs.indices] = True
         inside, outside = inside[:free], outside[:free]
         edge = int((inside & outside).sum())
-        self.is_whole = (
-            structure.linear_solver == "multigrid"
-            or not 0 < inside.sum() < 0.7 * free
-            or not 0 < edge**2 < 2 * len(structure.stiffness)  # the edge's block is dense
+        is_factorised = structure.solver.name != "multigrid"
+        share = _LARGEST_SHARE if is_factorised else _LARGEST_BESIDE_MULTIGRID
+        self.is_whole = not (
+            0 < inside.sum() < share * free
+            and 0 < edge**2 < 2 * len(structure.stiffness)  # the edge's block is dense
+            and (is_factorised or not structure.choice.favours_multigrid(increments))
+            and structure.solver.prefer_factor()
         )
         if self.is_whole:
             self.cells = [group.every for group in structure.groups]
             self.unknowns = np.arange(free)
             self.pattern, self.stiffness = structure.pattern, structure.stiffness
             self._tables = [group.dofs for group in structure.groups]
-            self._locations = structure.locations
+            # The whole region never expands, so it can take over the elastic solver.
+            self._solver = structure.solver
         else:
             self.cells = [np.flatnonzero(cells) for cells in wanted]
             self.unknowns = np.flatnonzero(inside)
             self._condense(inside, outside)
-        # The whole region never expands, so it can take over the elastic factor.
-        self._solver: Cholesky | None = structure.factor if self.is_whole and free else None
-        self._has_factor = self.is_whole
-        # About as many iterations as cost one factorisation.
-        dimension = structure.model.mesh.dimension
-        self._budget = int(len(self.stiffness) ** (1 / 3) / (18 if dimension == 2 else 6))
-        self._budget *= reuse_factor and structure.linear_solver != "multigrid"
-        self._is_rough = self._budget > 2 and not self.is_whole
-        self.factorisations = 0
+            methods = structure.choice.for_part(self.pattern, reuse)
+            self._solver = Solver(self.pattern, self.stiffness, methods)
+        self._tangent = np.empty_like(self.stiffness)
 
     def _condense(self, inside: Mask, outside: Mask) -> None:
         structure = self._structure
@@ -68,16 +68,17 @@ class ActiveRegion:
             numbers[group.dofs[cells]]
             for group, cells in zip(structure.groups, self.cells, strict=True)
         ]
-        self.pattern = Pattern([*self._tables, edge[None]], len(self.unknowns))
-        self._locations = [self.pattern.locate(table) for table in self._tables]
+        owners = structure.dofs.owners[self.unknowns]
+        self.pattern = Pattern.coupling([*self._tables, edge[None]], owners)
         # The complement replaces the entries between edge unknowns; the others stay as they are.
         own = coo_array(
             structure.pattern.upper(structure.stiffness)[self.unknowns][:, self.unknowns]
         )
+        is_edge = outside[self.unknowns]
+        kept = ~(is_edge[own.row] & is_edge[own.col]) & (own.data != 0)
         self.stiffness = self.pattern.zeros()
-        pairs = np.column_stack([own.row, own.col]).astype(np.int64)
-        self.stiffness[self.pattern.locate(pairs)[:, 1]] = own.data
-        self.stiffness[self.pattern.locate(edge[None])[0]] = complement[np.triu_indices(len(edge))]
+        self.pattern.add_entries(self.stiffness, own.row[kept], own.col[kept], own.data[kept])
+        self.pattern.add(self.stiffness, edge[None], complement[None])
 
     def expand(self, change: Floats) -> Floats:
         """The change of all unknowns that keeps the elastic rest in equilibrium."""
@@ -88,36 +89,14 @@ class ActiveRegion:
         whole[self.unknowns] = change
         return whole
 
-    def add_cells(self, group: int, cells: Ints, matrices: Floats, values: Floats) -> None:
+    def reset_tangent(self) -> None:
+        np.copyto(self._tangent, self.stiffness)
+
+    def add_to_tangent(self, group: int, cells: Ints, matrices: Floats) -> None:
         rows = np.searchsorted(self.cells[group], cells)
-        scatter(matrices, rows, self._tables[group], self._locations[group], values)
+        self.pattern.add(self._tangent, self._tables[group][rows], matrices)
 
-    def solve(self, values: Floats, right: Floats, allowed: Floats) -> Floats:
-        """To within `allowed`. An earlier factor serves as preconditioner while that pays."""
-        if self._has_factor and self._budget > 2:
-            solution = self._iterate(values, right, allowed)
-            if solution is not None:
-                return solution
-        if self._is_rough:
-            with suppress(NotPositiveDefinite):
-                self._factorise(values)
-                solution = self._iterate(values, right, allowed)
-                if solution is not None:
-                    return solution
-            self._solver, self._is_rough = None, False  # the tangent needs double precision
-        return self._factorise(values).solve(right)
-
-    def _iterate(self, values: Floats, right: Floats, allowed: Floats) -> Floats | None:
-        assert self._solver
-        return conjugate_gradients(
-            self.pattern, values, self._solver.solve, right, allowed, self._budget
-        )
-
-    def _factorise(self, values: Floats) -> Cholesky:
-        choice = self._structure.linear_solver
-        self._solver = self._solver or cholesky(self.pattern, choice, self._is_rough)
-        self._has_factor = False  # a failed factorisation leaves nothing to reuse
-        self.factorisations += 1
-        self._solver.factorise(values)
-        self._has_factor = True
-        return self._solver
+    def solve(self, right: Floats, allowed: Floats) -> Floats:
+        """With the tangent, to within `allowed`."""
+        self._solver.change_matrix(self._tangent)
+        return self._solver.solve(right, allowed)

@@ -140,7 +140,7 @@ class _Run:
         self.model, self.settings, self.progress = model, settings, progress
         self.times, self.factors = times, factors
         progress("elastic solution", 0.0)
-        self.structure = Structure(model, settings.linear_solver)
+        self.structure = Structure(model, settings.linear_solver, settings.shortcuts)
         self.elastic = ElasticResponse(self.structure, Recovery(self.structure))
         self.stepper = None
         self.stability = Stability(settings.cycle_tolerance)
@@ -231,7 +231,7 @@ class _Run:
         if status != "collapse":
             history, elastic = self._with_duty(history), self._with_duty(elastic)
         work = (stepper.increments, stepper.equilibrium.iterations, stepper.cuts) if stepper else ()
-        solver, cycle = self.structure.linear_solver, self.jumps.cycle if self.jumps else 0.0
+        solver, cycle = self.structure.solver.name, self.jumps.cycle if self.jumps else 0.0
         earlier = self.jumps.earlier if self.jumps and status != "collapse" else []
         convergence = Convergence(
             status, self.structure.dofs.free, solver, round(cycle), *work or (0, 0, 0), gaps
@@ -286,6 +286,11 @@ class _Run:
                 f"where the load had reached {loads}."
                 + (f" The metal had softened for about {softened:,.0f} cycles." if softened else "")
             )
+            if self.structure.solver.name == "multigrid":
+                warnings.append(
+                    "Multigrid can fail before the true collapse load. Confirm that load on a "
+                    'coarser mesh, or with linear_solver = "pardiso" or "cholmod".'
+                )
         elif self.jumps:
             of_nodes = self.elastic.recovery.node_materials
             warnings += analysis_warnings.of_cycles(status, self.stability, self.jumps)

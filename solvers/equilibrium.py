@@ -78,13 +78,16 @@ class Equilibrium:
         structure: Structure,
         settings: Settings,
         extremes: Floats,
+        increments: int,
         residual: list[Floats] | None = None,
     ) -> None:
         """`extremes`, (count, loads), are the load states that outline the first active region.
 
-        `residual` is a stress at each group's points that is taken to be in balance.
+        About so many `increments` will follow. `residual` is a stress at each group's points
+        that is taken to be in balance.
         """
         self.structure, self._shortcuts = structure, settings.shortcuts
+        self._increments = increments
         self.points = [Points(structure.model, group) for group in structure.groups]
         self.loads = np.zeros(len(structure.model.driving_loads))
         self.iterations = self.regions = 0
@@ -92,7 +95,7 @@ class Equilibrium:
         for points in self.points:
             group = points.group
             initial_force -= group.force(points.stress, group.every)
-            force_of_unit_stress += group.force_magnitudes(np.ones_like(points.strain))
+            force_of_unit_stress += group.force_magnitudes()
         self.inelastic = structure.solve(initial_force)
         for points, held in zip(self.points, residual or (), strict=False):
             strain = held @ np.linalg.inv(points.group.material.stiffness)
@@ -123,7 +126,7 @@ class Equilibrium:
         """Each new region takes a wider margin, so that a spreading zone needs few of them."""
         threshold = _ACTIVE_FROM * 0.8**self.regions if self._shortcuts else 0.0
         wanted = [points.nearest_to_yield >= threshold for points in self.points]
-        self.region = ActiveRegion(self.structure, wanted, self._shortcuts)
+        self.region = ActiveRegion(self.structure, wanted, self._shortcuts, self._increments)
         self.regions += 1
 
     def advance(self, loads: Floats, guess: Floats) -> bool:
@@ -174,10 +177,9 @@ class Equilibrium:
             if excess <= 1:
                 return trial
             self.iterations += 1
+            self._assemble_tangent(trial)
             try:
-                direction = self.region.solve(
-                    self._tangent(trial), trial.residual, allowed * max(0.5, _FORCING * excess)
-                )
+                direction = self.region.solve(trial.residual, allowed * max(0.5, _FORCING * excess))
             except NotPositiveDefinite:
                 return None
             trial = self._line_search(start, trial, direction)
@@ -199,8 +201,8 @@ class Equilibrium:
         residual = force[region.unknowns] - region.pattern.multiply(region.stiffness, change)
         return _Trial(change, residual, responses, runaway)
 
-    def _tangent(self, trial: _Trial) -> Floats:
-        values = self.region.stiffness.copy()
+    def _assemble_tangent(self, trial: _Trial) -> None:
+        self.region.reset_tangent()
         for index, (points, response) in enumerate(zip(self.points, trial.responses, strict=True)):
             group = points.group
             yielding = np.flatnonzero(
@@ -211,8 +213,7 @@ class Equilibrium:
                 softening -= group.stiffness
                 softening *= 1 - _STIFFNESS_FLOOR
                 cells = points.cells[some]
-                self.region.add_cells(index, cells, group.matrices(softening, cells), values)
-        return values
+                self.region.add_to_tangent(index, cells, group.matrices(cells, softening))
 
     def _line_search(self, start: Floats, origin: _Trial, direction: Floats) -> _Trial:
         """Shorten the step until the residual's work along it has nearly gone (regula falsi)."""

@@ -56,7 +56,7 @@ class Stepper:
             for group, stress in zip(groups, held, strict=True):
                 self._held_force += group.force(stress, group.every)
         self.equilibrium = Equilibrium(
-            self._structure, settings, factors[np.unique(extremes)], held
+            self._structure, settings, factors[np.unique(extremes)], len(factors), held
         )
         self._last_loads = np.zeros(len(units))
         self._last_change = np.zeros(self._structure.dofs.total)

@@ -64,6 +64,8 @@ class Dofs:
     """Unknowns that nothing stiffens, and that are therefore kept at zero."""
     sums: list[tuple[int, Ints, Floats]]
     """The partial sums of long equations, each with its terms."""
+    owners: Ints
+    """The node of each free unknown, or a negative number of its own."""
 
     @property
     def extended(self) -> int:
@@ -141,7 +143,10 @@ def number_dofs(model: Model) -> Dofs:
     is_stiff[links[np.flatnonzero(is_stiff[is_dependent])].indices] = True
     is_idle = ~(is_held | is_stiff | is_dependent)
     rank = np.where(is_dependent, 2, is_held | is_idle)
-    order, numbers = np.argsort(rank, kind="stable"), np.empty(size, np.int64)
+    owners = -1 - np.arange(size)
+    owners[merged[slots.of_nodes]] = np.arange(len(slots.of_nodes))[:, None]
+    along = np.append(_along_curve(model.mesh.points), len(slots.of_nodes))[np.maximum(owners, -1)]
+    order, numbers = np.lexsort((along, rank)), np.empty(size, np.int64)
     numbers[order] = np.arange(size)
     total = size - len(solved)
     of_slots = numbers[merged]
@@ -157,7 +162,19 @@ def number_dofs(model: Model) -> Dofs:
         _matrix(redundant, size)[:, order[:total]],
         numbers[is_idle],
         [(numbers[u], numbers[list(own)], np.array([*own.values()])) for u, own in sums.items()],
+        owners[order[: (rank == 0).sum()]],
     )
+
+
+def _along_curve(points: Floats) -> Ints:
+    """Each point's turn on Morton's space-filling curve, so that neighbours are near in memory."""
+    cells = ((points - points.min(axis=0)) * (65535 / np.ptp(points, axis=0).max())).astype(int)
+    bits = np.arange(8)
+    spread = ((np.arange(256)[:, None] >> bits & 1) << 3 * bits).sum(axis=1)
+    keys = (spread[cells >> 8] << 24 | spread[cells & 255]) @ [1, 2, 4]
+    turns = np.empty(len(points), int)
+    turns[np.argsort(keys, kind="stable")] = np.arange(len(points))
+    return turns
 
 
 def _ground(

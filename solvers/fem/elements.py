@@ -1,5 +1,6 @@
 """Cells of one type and one material, ready for the compiled loops."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import get_args
 
@@ -9,13 +10,17 @@ from scipy.sparse import csr_array
 from notchlife.core.arrays import Floats, Ints
 from notchlife.core.errors import InputError
 from notchlife.geometries.mesh import CellBlock
+from notchlife.solvers.compiled import in_runs
 from notchlife.solvers.fem import element_kernels
 from notchlife.solvers.fem.dofs import Dofs
 from notchlife.solvers.fem.shapes import FORMULATIONS, Rule, evaluate, quadrature
 from notchlife.solvers.materials import Response, State, free_surface
 from notchlife.solvers.model import Model
+from notchlife.solvers.tensors import MULTIPLICITY
 
 _THROUGH_THICKNESS = free_surface.free_modes(np.array([[0.0, 0.0, 1.0]]))
+_IN_CACHE, _IN_A_BATCH = 40_000, 1_500_000
+"""Numbers that fit in a core's own cache, and in the shared one."""
 
 
 class ElementGroup:
@@ -54,8 +59,9 @@ class ElementGroup:
         positions = shapes.values @ model.mesh.points[block.nodes]
         self.positions = positions.reshape(-1, 3)
         self.volumes = np.abs(shapes.jacobians) * weights * model.out_of_plane(positions)
-        gradients = np.zeros((*shapes.gradients.shape[:3], 3))
-        gradients[..., : block.reference.dimension] = shapes.gradients
+        gradients = shapes.gradients
+        if block.reference.dimension == 2:
+            gradients = np.pad(gradients, [(0, 0)] * 3 + [(0, 1)])
         if model.is_axisymmetric:
             gradients[..., 2] = shapes.values / positions[..., :1]
         if rule == "incompatible":
@@ -69,6 +75,7 @@ class ElementGroup:
         solid = model.kinematics == "solid"
         radii = positions[..., 0].copy() if "twist" in dofs.components else np.empty((0, 0))
         self._geometry = (gradients, self._dilatation(gradients, solid), radii, self.volumes, solid)
+        self._worth_a_thread = 1 + 100_000 // gradients[0].size
 
     def _refuse_inverted(self, model: Model, jacobians: Floats) -> None:
         # A plane cell may run either way round, but must not fold.
@@ -97,15 +104,22 @@ class ElementGroup:
         degree = FORMULATIONS[self.block.type].dilatation_degree
         if degree is None or self.plane_stress or self._rule != "projected":
             return np.empty((0, 0, 0, 0))
-        divergence = gradients.copy()
-        if not solid:
-            divergence[..., 0] += gradients[..., 2]
         basis = np.column_stack([np.ones(self.points_per_cell), self.unit_points])
         basis = basis if degree else basis[:, :1]
-        weighted = basis.T * self.volumes[:, None, :]
-        projection = basis @ np.linalg.solve(weighted @ basis, weighted)
-        flat = divergence.reshape(*self.volumes.shape, -1)
-        return ((projection @ flat - flat) / 3).reshape(gradients.shape)
+        out = np.empty(gradients.shape)
+
+        def project(first: int, last: int) -> None:
+            for run in _runs(first, last, _IN_CACHE // gradients[0].size):
+                divergence = gradients[run] / 3
+                if not solid:
+                    divergence[..., 0] += divergence[..., 2]
+                flat = divergence.reshape(*divergence.shape[:2], -1)
+                weighted = basis.T * self.volumes[run, None, :]
+                projected = basis @ (np.linalg.inv(weighted @ basis) @ (weighted @ flat))
+                out[run] = (projected - flat).reshape(divergence.shape)
+
+        in_runs(project, len(out), 500)
+        return out
 
     @cached_property
     def stiffness(self) -> Floats:
@@ -116,7 +130,7 @@ class ElementGroup:
 
     def batches(self, cells: Ints) -> list[Ints]:
         """Runs of cells whose matrices fit in the processor's cache."""
-        size = max(8 if self._is_linked else 64, 150_000 // self.dofs.shape[1] ** 2)
+        size = max(8, _IN_A_BATCH // max(self.dofs.shape[1], self._table.shape[1]) ** 2)
         return [cells[start : start + size] for start in range(0, len(cells), size)]
 
     def points_of(self, cells: Ints) -> Ints:
@@ -126,7 +140,8 @@ class ElementGroup:
         out = np.empty((len(cells), self.points_per_cell, 6))
         if self._is_linked:
             displacement = self._numbering.expand(displacement)
-        element_kernels.strains(*self._geometry, self._table, cells, displacement, out)
+        arguments = *self._geometry, cells, self._table, displacement, out
+        in_runs(element_kernels.strains, len(cells), self._worth_a_thread, *arguments)
         return out.reshape(-1, 6)
 
     def complete(self, strain: Floats, plastic_strain: Floats) -> Floats:
@@ -151,24 +166,60 @@ class ElementGroup:
 
     def loose_force(self, stress: Floats, cells: Ints) -> Floats:
         """The same, before the dependent unknowns pass theirs on."""
-        nodal = np.zeros((len(cells), self._geometry[0].shape[2], 3))
-        out = np.zeros(self._numbering.extended)
+        nodes = self._geometry[0].shape[2]
+        nodal = np.zeros((len(cells), nodes, self._table.shape[1] // nodes))
         shaped = np.ascontiguousarray(stress).reshape(len(cells), self.points_per_cell, 6)
-        element_kernels.forces(*self._geometry, cells, shaped, nodal)
-        element_kernels.add_to_unknowns(nodal, self._table, cells, out)
-        return out
+        arguments = *self._geometry, cells, shaped, nodal
+        in_runs(element_kernels.forces, len(cells), self._worth_a_thread, *arguments)
+        return self._summed(nodal, self._table if cells is self.every else self._table[cells])
 
-    def force_magnitudes(self, stress: Floats) -> Floats:
-        """What `force` would be if nothing cancelled: the scale of an imbalance."""
-        out, total = np.zeros(self._numbering.extended), self._numbering.total
-        shaped = np.abs(stress).reshape(-1, self.points_per_cell, 6)
-        element_kernels.force_magnitudes(self._geometry, self._table, shaped, out)
+    def _summed(self, nodal: Floats, table: Ints) -> Floats:
+        sums = np.bincount(table.ravel(), nodal.ravel(), self._numbering.extended)
+        return sums.astype(float, copy=False)  # it is of integers if there are no cells
+
+    def force_magnitudes(self) -> Floats:
+        """What `force` would be under unit stresses if nothing cancelled: a scale of imbalance."""
+        nodal, total = np.empty(self._table.shape), self._numbering.total
+
+        def integrate(first: int, last: int) -> None:
+            for run, operators in self._strain_operators(self.every, first, last):
+                weights = (self.volumes[run, :, None] * MULTIPLICITY).reshape(len(operators), 1, -1)
+                flat = np.abs(operators).reshape(len(operators), -1, nodal.shape[1])
+                nodal[run] = (weights @ flat)[:, 0]
+
+        in_runs(integrate, len(nodal), self._worth_a_thread)
+        out = self._summed(nodal, self._table)
         return out[:total] + abs(self._numbering.dependent).T @ out[total:]
 
-    def matrices(self, tangent: Floats, cells: Ints) -> Floats:
-        out = np.empty((len(cells), self._table.shape[1], self._table.shape[1]))
-        shaped = np.ascontiguousarray(tangent).reshape(len(cells), self.points_per_cell, 6, 6)
-        element_kernels.stiffnesses(*self._geometry, cells, shaped, out)
+    def _strain_operators(
+        self, cells: Ints, first: int, last: int
+    ) -> Iterator[tuple[slice, Floats]]:
+        """Short runs of `cells[first:last]`, each with B, (run, points, 6, displacements)."""
+        shape = self.points_per_cell, 6, self._table.shape[1]
+        length = max(8, _IN_CACHE // int(np.prod(shape)))
+        operators = np.zeros((min(length, last - first), *shape))
+        for run in _runs(first, last, length):
+            element_kernels.strain_operators(run.start, run.stop, *self._geometry, cells, operators)
+            yield run, operators[: run.stop - run.start]
+
+    def matrices(self, cells: Ints, tangent: Floats | None = None) -> Floats:
+        """∫ Bᵀ sym(D) B dV, (cells, dofs, dofs). D is elastic, or `tangent`, (points, 6, 6)."""
+        size = self._table.shape[1]
+        out = np.empty((len(cells), size, size))
+
+        def integrate(first: int, last: int) -> None:
+            for run, operators in self._strain_operators(cells, first, last):
+                moduli = self.stiffness
+                if tangent is not None:
+                    moduli = tangent.reshape(len(cells), -1, 6, 6)[run]
+                moduli = moduli * (MULTIPLICITY[:, None] / 2)
+                moduli = (moduli + moduli.swapaxes(-1, -2)) * self.volumes[
+                    cells[run], :, None, None
+                ]
+                stresses = (moduli @ operators).reshape(len(operators), -1, size)
+                np.matmul(operators.reshape(stresses.shape).swapaxes(1, 2), stresses, out=out[run])
+
+        in_runs(integrate, len(cells), 1 + self._worth_a_thread // 10)
         if not self._is_linked:
             return out
         rows = (cells[:, None] * out.shape[1] + np.arange(out.shape[1])).ravel()
@@ -183,6 +234,10 @@ class ElementGroup:
         keys = (self.every[:, None] * total + self.dofs).ravel()
         columns = np.searchsorted(keys, cells * total + terms.col) % self.dofs.shape[1]
         return csr_array((terms.data, (terms.row, columns)), (self._table.size, self.dofs.shape[1]))
+
+
+def _runs(first: int, last: int, length: int) -> Iterator[slice]:
+    return (slice(start, min(start + length, last)) for start in range(first, last, length))
 
 
 def element_groups(model: Model, dofs: Dofs) -> list[ElementGroup]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.sparse import coo_array, diags_array
+from scipy.sparse import csc_array
 
 from notchlife.core.arrays import Floats, Ints
 from notchlife.core.errors import NotchlifeError
@@ -97,23 +97,23 @@ class Recovery:
         first, block = [b for b in self.mesh.numbered_blocks() if b[0] <= group.mesh_cells[0]][-1]
         return block.nodes[group.mesh_cells - first]
 
-    def _averaging_matrices(self) -> list:
-        matrices, cells_at_node = [], np.zeros(len(self.mesh.points))
-        for group in self._structure.groups:
-            nodes = self.nodes_of(group)
-            weights, rows, columns = np.broadcast_arrays(
+    def _averaging_matrices(self) -> list[tuple[Floats, csc_array]]:
+        """For each group: from a cell's points to its nodes, and from all those to the mean."""
+        groups, count = self._structure.groups, len(self.mesh.points)
+        nodes = [self.nodes_of(group).ravel() for group in groups]
+        shares = 1 / np.maximum(sum(np.bincount(own, minlength=count) for own in nodes), 1)
+        return [
+            (
                 extrapolation(group.unit_points, group.block.reference.coordinates),
-                nodes[:, :, None],
-                group.points_of(group.every).reshape(len(nodes), 1, -1),
+                csc_array((shares[own], own, np.arange(len(own) + 1)), (count, len(own))),
             )
-            shape = (len(cells_at_node), len(group.positions))
-            matrices.append(coo_array((weights.ravel(), (rows.ravel(), columns.ravel())), shape))
-            cells_at_node += np.bincount(nodes.ravel(), minlength=len(cells_at_node))
-        mean = diags_array(1 / np.maximum(cells_at_node, 1))
-        return [(mean @ matrix).tocsr() for matrix in matrices]
+            for group, own in zip(groups, nodes, strict=True)
+        ]
 
     def _to_nodes(self, strains: list[Floats]) -> Floats:
-        mean = np.sum([m @ strain for m, strain in zip(self._averaging, strains, strict=True)], 0)
+        mean = np.zeros((len(self.mesh.points), 6))
+        for (weights, averaging), strain in zip(self._averaging, strains, strict=True):
+            mean += averaging @ (weights @ strain.reshape(-1, weights.shape[1], 6)).reshape(-1, 6)
         return mean if self._smoothing is None else self._smoothing @ mean
 
     def elastic(self, strains: list[Floats]) -> tuple[Floats, Floats]:

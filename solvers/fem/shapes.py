@@ -1,11 +1,11 @@
-"""Shape functions, quadrature and the isoparametric mapping, from scikit-fem.
+"""Shape functions and quadrature from scikit-fem, and the isoparametric mapping.
 
 Arrays come back in the mesh's own node order, so that nothing is renumbered.
 """
 
-from dataclasses import dataclass, make_dataclass
-from functools import cache
-from typing import Any, Literal
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 import skfem
@@ -13,7 +13,9 @@ from skfem.quadrature import get_quadrature
 from skfem.refdom import RefLine, RefQuad, RefTri, RefWedge
 
 from notchlife.core.arrays import Floats, Ints
+from notchlife.geometries.cell_types import CELL_TYPES
 from notchlife.geometries.mesh import CellBlock
+from notchlife.solvers.compiled import in_runs
 from notchlife.solvers.fem.wedge_element import ElementWedgeS2, wedge_quadrature
 
 Rule = Literal["projected", "full", "reduced", "incompatible", "plate"]
@@ -25,7 +27,6 @@ thickness strain that is continuous from cell to cell."""
 @dataclass(frozen=True)
 class Formulation:
     element: type
-    linear_mesh: type
     quadrature_order: int
     """The lowest that gives full rank; 1 stands for the centroid alone."""
     dilatation_degree: int | None
@@ -33,16 +34,16 @@ class Formulation:
 
 
 FORMULATIONS = {
-    "triangle": Formulation(skfem.ElementTriP1, skfem.MeshTri1, 1, None),
-    "triangle6": Formulation(skfem.ElementTriP2, skfem.MeshTri1, 2, None),
-    "quad": Formulation(skfem.ElementQuad1, skfem.MeshQuad1, 3, 0),
-    "quad8": Formulation(skfem.ElementQuadS2, skfem.MeshQuad1, 5, 1),
-    "tetra": Formulation(skfem.ElementTetP1, skfem.MeshTet1, 1, None),
-    "tetra10": Formulation(skfem.ElementTetP2, skfem.MeshTet1, 2, None),
-    "hexahedron": Formulation(skfem.ElementHex1, skfem.MeshHex1, 3, 0),
-    "hexahedron20": Formulation(skfem.ElementHexS2, skfem.MeshHex1, 5, 1),
-    "wedge": Formulation(skfem.ElementWedge1, skfem.MeshWedge1, 3, 0),
-    "wedge15": Formulation(ElementWedgeS2, skfem.MeshWedge1, 5, 1),
+    "triangle": Formulation(skfem.ElementTriP1, 1, None),
+    "triangle6": Formulation(skfem.ElementTriP2, 2, None),
+    "quad": Formulation(skfem.ElementQuad1, 3, 0),
+    "quad8": Formulation(skfem.ElementQuadS2, 5, 1),
+    "tetra": Formulation(skfem.ElementTetP1, 1, None),
+    "tetra10": Formulation(skfem.ElementTetP2, 2, None),
+    "hexahedron": Formulation(skfem.ElementHex1, 3, 0),
+    "hexahedron20": Formulation(skfem.ElementHexS2, 5, 1),
+    "wedge": Formulation(skfem.ElementWedge1, 3, 0),
+    "wedge15": Formulation(ElementWedgeS2, 5, 1),
 }
 
 
@@ -74,33 +75,49 @@ def quadrature(block: CellBlock, rule: Rule = "projected") -> tuple[Floats, Floa
     return points.T, weights
 
 
-@cache
-def _mesh_class(cell_type: str) -> Any:
-    formulation = FORMULATIONS[cell_type]
-    fields = [("elem", type, formulation.element), ("affine", bool, False), ("sort_t", bool, False)]
-    return make_dataclass("CurvedMesh", fields, bases=(formulation.linear_mesh,), repr=False)
+@lru_cache(maxsize=256)
+def _basis(cell_type: str, packed: bytes) -> tuple[Floats, Floats]:
+    """Values, (points, nodes), and slopes, (points, nodes, dimension), at packed coordinates."""
+    element, reference = FORMULATIONS[cell_type].element(), CELL_TYPES[cell_type]
+    local = np.frombuffer(packed).reshape(-1, reference.dimension).T.copy()
+    theirs = np.linalg.norm(element.doflocs[:, None] - reference.coordinates, axis=2).argmin(axis=0)
+    values, slopes = zip(*(element.lbasis(local, i) for i in theirs), strict=True)
+    return np.array(values).T, np.array(slopes).transpose(2, 0, 1).copy()
 
 
 def evaluate(points: Floats, block: CellBlock, cells: Ints, where: Floats) -> Shapes:
     """The shape functions of `cells` at the unit-cell coordinates `where`, (count, dimension)."""
-    element = FORMULATIONS[block.type].element()
-    reference = block.reference
-    ours = np.linalg.norm(element.doflocs[:, None] - reference.coordinates, axis=2).argmin(axis=1)
-    used, connectivity = np.unique(block.nodes[cells][:, ours].T, return_inverse=True)
-    mesh = _mesh_class(block.type)(
-        np.ascontiguousarray(points[used, : reference.dimension].T),
-        np.ascontiguousarray(connectivity.reshape(len(ours), -1)),
-    )
-    mapping = skfem.MappingIsoparametric(mesh, element)
-    local = np.ascontiguousarray(where.T)
-    values, slopes = zip(*(element.lbasis(local, i) for i in np.argsort(ours)), strict=True)
-    forward = mapping.DF(local).transpose(2, 3, 0, 1)
-    jacobians = np.linalg.det(forward)
-    # Callers refuse flat cells by their Jacobian, naming them.
-    forward[jacobians == 0] = np.eye(reference.dimension)
-    inverse = np.linalg.inv(forward)
-    gradients = np.array(slopes).transpose(2, 0, 1) @ inverse
-    return Shapes(np.array(values).T, gradients, jacobians, inverse)
+    values, slopes = _basis(block.type, np.asarray(where, float).tobytes())
+    count, _, dimension = slopes.shape
+    jacobians = np.empty((len(cells), count))
+    inverse = np.empty((len(cells), count, dimension, dimension))
+    gradients = np.empty((len(cells), *slopes.shape))
+    along = slopes.transpose(2, 0, 1)[None]
+    length = 1 + 5000 // count
+
+    def map_cells(first: int, last: int) -> None:
+        for start in range(first, last, length):
+            run = slice(start, min(start + length, last))
+            positions = points[block.nodes[cells[run]], :dimension].T
+            forward = along @ np.ascontiguousarray(positions - positions[:, :1])[:, None]
+            cofactors = _cofactors(forward)
+            determinant = (forward[0] * cofactors[0]).sum(axis=0)
+            jacobians[run] = determinant.T
+            # Callers refuse flat cells by their Jacobian, naming them.
+            inverse[run] = (cofactors / np.where(determinant == 0, 1.0, determinant)).T
+            np.matmul(slopes, inverse[run], out=gradients[run])
+
+    in_runs(map_cells, len(cells), length)
+    return Shapes(values.copy(), gradients, jacobians, inverse)
+
+
+def _cofactors(matrices: Floats) -> Floats:
+    """Of (rows, columns, ...). This is many times faster than LAPACK on each small matrix."""
+    if len(matrices) == 2:
+        (a, b), (c, d) = matrices
+        return np.array([[d, -c], [-b, a]])
+    m, turns = matrices, ((1, 2), (2, 0), (0, 1))
+    return np.array([[m[i, k] * m[j, n] - m[i, n] * m[j, k] for k, n in turns] for i, j in turns])
 
 
 def face_quadrature(block: CellBlock, face: int) -> tuple[Floats, Floats]:

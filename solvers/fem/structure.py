@@ -5,24 +5,28 @@ from scipy.sparse import triu
 
 from notchlife.core.arrays import Floats
 from notchlife.core.errors import InputError
-from notchlife.solvers.fem.coarse_motions import from_corners, rigid_modes
 from notchlife.solvers.fem.dofs import number_dofs, prescribed_motions
 from notchlife.solvers.fem.elements import element_groups
 from notchlife.solvers.fem.free_motion import refuse_free_motion
-from notchlife.solvers.linear import LinearSolver, cholesky, direct
-from notchlife.solvers.linear.factor import Cholesky, NotPositiveDefinite
-from notchlife.solvers.linear.pattern import Pattern, scatter
+from notchlife.solvers.fem.solver_choice import SolverChoice
+from notchlife.solvers.linear import LinearSolver
+from notchlife.solvers.linear.factor import NotPositiveDefinite
+from notchlife.solvers.linear.pattern import Pattern
+from notchlife.solvers.linear.solver import Solver
 from notchlife.solvers.model import Model
 
 MAX_UNKNOWNS = 3_000_000
-_LARGEST_FACTOR = 5e9
-"""Bytes. A 3D model that needs more is solved by multigrid."""
-_LARGEST_FOR_CHOLMOD = 150_000
-"""Unknowns in 3D, since CHOLMOD does not tell the size of its factor."""
+_OR_SLOW = (
+    " If there are none, multigrid has failed on very flat elements or a Poisson's ratio near "
+    '0.5: set linear_solver to "pardiso" or "cholmod", which need more memory.'
+)
 
 
 class Structure:
-    def __init__(self, model: Model, linear_solver: LinearSolver = "auto") -> None:
+    def __init__(
+        self, model: Model, linear_solver: LinearSolver = "auto", reuse: bool = True
+    ) -> None:
+        """With `reuse`, what a solver has set up for one matrix is tried on the next."""
         self.model, self.linear_solver = model, linear_solver
         unknowns = len(model.mesh.points) * len(model.components)
         if unknowns > MAX_UNKNOWNS:
@@ -37,13 +41,17 @@ class Structure:
         """B, where BᵀB is the stiffness of the elastic supports."""
         sprung = triu((self.springs.T @ self.springs).tocsr()[: self.dofs.free, : self.dofs.free])
         pairs = np.column_stack([sprung.row, sprung.col]).astype(np.int64)
-        self.pattern = Pattern([*(group.dofs for group in self.groups), pairs], self.dofs.free)
-        self.locations = [self.pattern.locate(group.dofs) for group in self.groups]
+        tables = [*(group.dofs for group in self.groups), pairs]
+        self.pattern = Pattern.coupling(tables, self.dofs.owners)
         self.stiffness = self._assemble()
         """The elastic matrix of the free unknowns, as values of `pattern`."""
-        self.stiffness[self.pattern.locate(pairs)[:, 1]] += sprung.data
+        self.pattern.add_entries(self.stiffness, sprung.row, sprung.col, sprung.data)
+        self.choice = SolverChoice(model, self.dofs, self.pattern, linear_solver)
+        methods = self.choice.for_whole(len(model.driving_loads), reuse)
+        self.solver = Solver(self.pattern, self.stiffness, methods)
         try:
-            self._choose_solver()
+            if self.dofs.free:
+                self.solver.set_up()
             self.applied = unit_forces(model)
             self.unit_forces, self.unit_displacements = self._solve_unit_loads()
             """(driving loads, all unknowns)"""
@@ -52,53 +60,22 @@ class Structure:
                 "The model can move without straining, although no body is free as a whole. Look "
                 "for parts that meet only at a node or an edge, a coupling on a line of nodes, or "
                 "a single row of reduced-integration elements."
+                + _OR_SLOW
+                * (self.solver.name == "multigrid")
             ) from None
 
     def _assemble(self) -> Floats:
         values = self.pattern.zeros()
-        for group, locations in zip(self.groups, self.locations, strict=True):
+        for group in self.groups:
             for cells in group.batches(group.every):
-                tangent = np.tile(group.stiffness, (len(cells) * group.points_per_cell, 1, 1))
-                scatter(group.matrices(tangent, cells), cells, group.dofs, locations, values)
+                self.pattern.add(values, group.dofs[cells], group.matrices(cells))
         return values
-
-    def _choose_solver(self) -> None:
-        may_iterate = self.linear_solver == "auto" and self.model.kinematics == "solid"
-        if self.linear_solver != "multigrid":
-            self.linear_solver = direct(self.linear_solver)
-        if not self.dofs.free:
-            return
-        if (
-            may_iterate
-            and self.linear_solver == "cholmod"
-            and self.dofs.free > _LARGEST_FOR_CHOLMOD
-        ):
-            self.linear_solver = "multigrid"
-        if self.linear_solver != "multigrid":
-            self.factor: Cholesky = cholesky(self.pattern, self.linear_solver)
-            if not may_iterate or getattr(self.factor, "bytes", 0) <= _LARGEST_FACTOR:
-                self._factorise()
-                return
-        from notchlife.solvers.linear.multigrid import Multigrid
-
-        motions = rigid_modes(self.model, self.dofs), from_corners(self.model, self.dofs)
-        self.linear_solver, self.factor = "multigrid", Multigrid(self.pattern, *motions)
-        self.factor.factorise(self.stiffness)
-
-    def _factorise(self) -> None:
-        self.factor.factorise(self.stiffness)
-        # Round-off can hide a zero pivot. One inverse iteration then finds its mode.
-        diagonal = self.pattern.diagonal(self.stiffness)
-        probe = np.sqrt(diagonal) * np.random.default_rng(0).normal(size=self.dofs.free)
-        mode = self.factor.solve(probe)
-        if not mode @ probe > 1e-14 * (mode**2 @ diagonal):
-            raise NotPositiveDefinite
 
     def solve(self, force: Floats) -> Floats:
         """The elastic displacement under `force`, with the prescribed unknowns at zero."""
         displacement = np.zeros(self.dofs.total)
         if force[: self.dofs.free].any():
-            displacement[: self.dofs.free] = self.factor.solve(force[: self.dofs.free])
+            displacement[: self.dofs.free] = self.solver.solve(force[: self.dofs.free])
         return displacement
 
     def elastic_force(self, displacement: Floats) -> Floats:
@@ -122,9 +99,8 @@ class Structure:
                     "A load acts on a node or a reference point in a direction in which nothing "
                     "joins it to the part. Couple that direction, or remove the load."
                 )
-            if displacement.any():
-                displacement -= self.solve(self.elastic_force(displacement))
-            displacement += self.solve(force)
+            left = force - self.elastic_force(displacement) if displacement.any() else force
+            displacement += self.solve(left)
         return forces, displacements
 
 

@@ -2,6 +2,8 @@
 
 from typing import Protocol
 
+import numpy as np
+
 from notchlife.core.arrays import Floats
 
 
@@ -15,4 +17,12 @@ class Cholesky(Protocol):
     def factorise(self, values: Floats) -> None: ...
 
     def solve(self, right: Floats) -> Floats:
-        """For one vector, or for each row of (count, unknowns)."""
+        """Exactly, or roughly if this is a preconditioner."""
+
+
+def refuse_hidden_mode(factor: Cholesky, diagonal: Floats) -> None:
+    """Round-off can hide a zero pivot. One inverse iteration then finds its mode."""
+    probe = np.sqrt(diagonal) * np.random.default_rng(0).normal(size=len(diagonal))
+    mode = factor.solve(probe)
+    if not mode @ probe > 1e-14 * (mode**2 @ diagonal):
+        raise NotPositiveDefinite

@@ -1,81 +1,100 @@
-"""Conjugate gradients with multigrid, for models whose factor would not fit in memory."""
+"""A multigrid cycle, as the preconditioner of a large 3D model."""
 
 from collections.abc import Callable
 
 import numpy as np
-import pyamg
-from pyamg.relaxation.relaxation import gauss_seidel
-from scipy.sparse import csr_array, csr_matrix, triu
+from scipy.sparse import csr_array, csr_matrix, diags_array, triu
 
 from notchlife.core.arrays import Floats
+from notchlife.solvers.compiled import in_runs
 from notchlife.solvers.linear import cholesky
-from notchlife.solvers.linear.conjugate_gradients import conjugate_gradients
-from notchlife.solvers.linear.factor import NotPositiveDefinite
+from notchlife.solvers.linear.factor import refuse_hidden_mode
 from notchlife.solvers.linear.pattern import Pattern
+from notchlife.solvers.linear.smoother import Smoother
 
-_LARGEST_COARSE_FACTOR = 150_000
+_LARGEST_COARSE_FACTOR = 250_000
 """Unknowns."""
+_ROWS_AT_ONCE = 10_000
 
 Preconditioner = Callable[[Floats], Floats]
 
 
 class Multigrid:
-    """Stands in for a Cholesky solver. The hierarchy of the first matrix serves all later ones."""
+    """Quadratic cells coarsen to linear ones, since aggregation does badly on midside nodes."""
 
-    def __init__(self, pattern: Pattern, rigid_modes: Floats, from_corners: csr_array) -> None:
-        """`from_corners` interpolates every unknown from those at the corners of the cells."""
-        self._pattern, self._modes, self._from_corners = pattern, rigid_modes, from_corners
-        self._cycle: Preconditioner | None = None
+    def __init__(
+        self, pattern: Pattern, rigid_modes: Callable[[], Floats], spread: csr_array
+    ) -> None:
+        """`spread` interpolates every unknown from those at the corners of the cells."""
+        self._pattern, self._modes = pattern, rigid_modes
+        self._spread, self._gather = spread, spread.T.tocsr()
+        self._smoother: Smoother | None = None
 
     def factorise(self, values: Floats) -> None:
-        self._values = values
-        if self._cycle is None:
-            upper = csr_matrix(self._pattern.upper(values))
-            matrix = (upper + triu(upper, 1).T).tocsr()
-            if 0 < self._from_corners.shape[1] < self._pattern.size:
-                self._cycle = _through_corners(matrix, self._modes, csr_matrix(self._from_corners))
-            else:
-                self._cycle = _aggregation(matrix, self._modes)
-
-    def solve(self, right: Floats) -> Floats:
-        if right.ndim == 2:
-            return np.array([self.solve(row) for row in right])
-        assert self._cycle
-        scale = np.sqrt(self._pattern.diagonal(self._values))
-        allowed = 1e-9 * np.abs(right / scale).max() * scale
-        solution = conjugate_gradients(
-            self._pattern, self._values, self._cycle, right, allowed, 2000
-        )
-        if solution is None:
-            raise NotPositiveDefinite
-        return solution
-
-
-def _through_corners(matrix: csr_matrix, modes: Floats, spread: csr_matrix) -> Preconditioner:
-    """Quadratic cells coarsen to linear ones, since aggregation does badly on midside nodes."""
-    gather = spread.T.tocsr()
-    coarse = gather @ (matrix @ spread)
-    if coarse.shape[0] <= _LARGEST_COARSE_FACTOR:
-        pattern, values = Pattern.of(csr_array(triu(coarse)))
+        if not 0 < self._spread.shape[1] < self._pattern.size:
+            self._solve_coarse = _aggregation(self._pattern.upper(values), self._modes())
+            return
+        self._smoother = None  # before the next one takes as much memory
+        self._smoother = Smoother(self._pattern, values)
+        self._used = np.flatnonzero(self._smoother.is_used)
+        coarse = self._at_corners(values)
+        if coarse.shape[0] > _LARGEST_COARSE_FACTOR:
+            corners = np.ravel(self._gather.argmax(axis=1))
+            self._solve_coarse = _aggregation(coarse, self._modes()[corners])
+            return
+        pattern, values = Pattern.of(coarse)
         factor = cholesky(pattern)
         factor.factorise(values)
-        solve_coarse: Preconditioner = factor.solve
-    else:
-        solve_coarse = _aggregation(coarse, modes[np.ravel(gather.argmax(axis=1))])
+        refuse_hidden_mode(factor, pattern.diagonal(values))
+        self._solve_coarse = factor.solve
 
-    def cycle(residual: Floats) -> Floats:
-        correction = np.zeros_like(residual)
-        gauss_seidel(matrix, correction, residual, sweep="forward")
-        correction += spread @ solve_coarse(gather @ (residual - matrix @ correction))
-        gauss_seidel(matrix, correction, residual, sweep="backward")
-        return correction
+    def solve(self, right: Floats) -> Floats:
+        smoother = self._smoother
+        if not smoother:
+            return self._solve_coarse(right)
+        scale, used = np.abs(right).max(), self._used
+        residual = np.zeros(smoother.is_used.shape, np.float32)
+        residual.ravel()[used] = right / scale  # within the range of single precision
+        fine = smoother.smooth(residual)
+        residual -= smoother.matrix @ fine
+        coarse = self._spread @ self._solve_coarse(self._gather @ residual.ravel()[used])
+        rounded = np.zeros_like(residual)
+        rounded.ravel()[used] = coarse
+        fine += smoother.smooth(residual - smoother.matrix @ rounded)
+        return scale * (coarse + fine.ravel()[used])
 
-    return cycle
+    def _at_corners(self, values: Floats) -> csr_array:
+        """The upper triangle of Galerkin's coarse matrix."""
+        pattern, spread = self._pattern, self._spread
+        halves: list[csr_array] = [csr_array((0, 0))] * -(-pattern.size // _ROWS_AT_ONCE)
+
+        def project(first: int, last: int) -> None:
+            for part in range(first, last):
+                rows = slice(part * _ROWS_AT_ONCE, (part + 1) * _ROWS_AT_ONCE)
+                starts = pattern.starts[rows.start : rows.stop + 1]
+                own = slice(starts[0], starts[-1])
+                upper = csr_array(
+                    (values[own], pattern.columns[own], starts - starts[0]),
+                    (len(starts) - 1, pattern.size),
+                )
+                halves[part] = (spread[rows].T.tocsr() @ (upper @ spread)).tocoo()
+
+        in_runs(project, len(halves), 1)
+        twice = triu(self._gather @ (diags_array(pattern.diagonal(values)) @ spread))
+        rows, columns, entries = (
+            np.concatenate([getattr(half, name) for half in halves])
+            for name in ("row", "col", "data")
+        )
+        entries[rows == columns] *= 2
+        places = np.minimum(rows, columns), np.maximum(rows, columns)
+        return csr_array((entries, places), twice.shape) - twice
 
 
-def _aggregation(matrix: csr_matrix, modes: Floats) -> Preconditioner:
+def _aggregation(upper: csr_array, modes: Floats) -> Preconditioner:
+    import pyamg
+
     hierarchy = pyamg.smoothed_aggregation_solver(
-        matrix,
+        csr_matrix(upper + triu(upper, 1).T),
         modes,
         # Plain sweeps and a local weight, since an estimated spectral radius is random.
         smooth=("jacobi", {"weighting": "local", "omega": 2.0}),

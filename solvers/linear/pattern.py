@@ -6,18 +6,57 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, vstack
 
 from notchlife.core.arrays import Floats, Ints
-from notchlife.solvers.compiled import kernel
+from notchlife.solvers.compiled import in_runs, kernel, shared_out
+
+_ENTRIES_PER_PART, _MOST_PARTS = 400_000, 4
+"""A product is summed in parts, which depend on the matrix alone and not on the threads."""
 
 
 class Pattern:
-    """Couples the unknowns in each row of each table. Those from `size` up are left out."""
+    """Unknowns come in blocks of up to three, such as those of a node, that couple alike."""
 
-    def __init__(self, tables: Sequence[Ints], size: int) -> None:
-        self.size = size
-        incidence = vstack([eye_array(size, dtype=bool), *(_incidence(t, size) for t in tables)])
-        by_cell, by_unknown = incidence.tocsr(), incidence.tocsc()
-        links = (by_unknown.indptr, by_unknown.indices, by_cell.indptr, by_cell.indices)
-        self.starts, self.columns = _upper_triangle(*(a.astype(np.int64) for a in links))
+    def __init__(self, starts: Ints, columns: Ints, bounds: Ints, graph: csr_array | None) -> None:
+        self.size = len(starts) - 1
+        self.starts, self.columns = starts, columns
+        self.bounds = bounds
+        """The first unknown of each block, and then `size`."""
+        self.graph = graph
+        """Which blocks are coupled, with both triangles and sorted rows."""
+        self._block_starts = np.repeat(bounds[:-1], np.diff(bounds))
+        parts = np.clip(len(columns) // _ENTRIES_PER_PART, 1, _MOST_PARTS)
+        self.parts = np.searchsorted(starts, np.linspace(0, len(columns), parts + 1))
+        """Bounds of runs of rows with equally many entries."""
+
+    @classmethod
+    def coupling(cls, tables: Sequence[Ints], owners: Ints) -> "Pattern":
+        """Couple the unknowns in each row of each table. Those beyond `owners` are left out.
+
+        Unknowns that follow each other and have the same owner form a block.
+        """
+        size = len(owners)
+        is_first = np.append(True, owners[1:] != owners[:-1])[:size]
+        bounds, blocks = np.append(np.flatnonzero(is_first), size), np.cumsum(is_first) - 1
+        count = len(bounds) - 1
+        touched = vstack(
+            [eye_array(count, dtype=bool), *(_incidence(t, blocks, count) for t in tables)], "csr"
+        )
+        graph = csr_array((touched.T.tocsr() @ touched).tocsc().T)  # converting sorts the rows
+        rows = np.repeat(np.arange(count, dtype=np.int32), np.diff(graph.indptr))
+        is_upper = graph.indices >= rows
+        widths = np.bincount(rows[is_upper], np.diff(bounds)[graph.indices[is_upper]], count)
+        lengths = widths.astype(np.int64)[blocks] - (np.arange(size) - bounds[blocks])
+        starts = np.append(0, np.cumsum(lengths)).astype(np.int32)
+        columns = np.empty(starts[-1], np.int32)
+        links = (graph.indptr.astype(np.int32, copy=False), graph.indices.astype(np.int32))
+        _list_columns(count, *links, bounds, starts, columns)
+        return cls(starts, columns, bounds, graph)
+
+    @classmethod
+    def of(cls, upper: csr_array) -> tuple["Pattern", Floats]:
+        """The pattern and values of an upper triangle."""
+        upper.sort_indices()
+        starts, columns = upper.indptr.astype(np.int32), upper.indices.astype(np.int32)
+        return cls(starts, columns, np.arange(len(starts)), None), upper.data
 
     def upper(self, values: Floats) -> csr_array:
         return csr_array((values, self.columns, self.starts), shape=(self.size, self.size))
@@ -26,105 +65,104 @@ class Pattern:
         """The pattern and values of the rows and columns `unknowns`, which must be sorted."""
         return Pattern.of(self.upper(values)[unknowns][:, unknowns])
 
-    @staticmethod
-    def of(upper: csr_array) -> tuple["Pattern", Floats]:
-        """The pattern and values of an upper triangle."""
-        upper.sort_indices()
-        own = Pattern([], upper.shape[0])
-        own.starts, own.columns = upper.indptr.astype(np.int32), upper.indices.astype(np.int32)
-        return own, upper.data
-
     def zeros(self) -> Floats:
         return np.zeros(len(self.columns))
-
-    def locate(self, table: Ints) -> Ints:
-        """Where the upper triangle of each cell's matrix goes; −1 for entries left out."""
-        width = table.shape[1]
-        out = np.empty((len(table), width * (width + 1) // 2), np.int32)
-        _locate(self.starts, self.columns, table, out)
-        return out
 
     def diagonal(self, values: Floats) -> Floats:
         return values[self.starts[:-1]]
 
+    def add(self, values: Floats, table: Ints, matrices: Floats) -> None:
+        """Add to `values` a symmetric matrix for each row of unknowns in `table`."""
+        least = max(1 + 100_000 * self.size // max(matrices.size, 1), self.size // 4)
+        layout = self.starts, self.columns, self._block_starts
+        in_runs(_add, self.size, least, *layout, table, matrices, values)
+
+    def add_entries(self, values: Floats, rows: Ints, columns: Ints, entries: Floats) -> None:
+        """Add single entries of the upper triangle."""
+        matrices = np.zeros((len(entries), 2, 2))
+        matrices[:, 0, 1] = matrices[:, 1, 0] = np.where(rows == columns, entries / 2, entries)
+        self.add(values, np.column_stack([rows, columns]).astype(np.int64), matrices)
+
     def multiply(self, values: Floats, vector: Floats) -> Floats:
-        out = np.zeros(self.size)
-        _multiply(self.starts, self.columns, values, vector, out)
-        return out
+        sums = np.zeros((len(self.parts) - 1, self.size))
+        _multiply(len(sums), self.parts, self.starts, self.columns, values, vector, sums)
+        return sums.sum(axis=0)
 
 
-def _incidence(table: Ints, size: int) -> csr_array:
-    rows, columns = np.nonzero(table < size)
-    return csr_array((np.ones(len(rows), bool), (rows, table[rows, columns])), (len(table), size))
+def _incidence(table: Ints, blocks: Ints, count: int) -> csr_array:
+    """The blocks that each row of `table` touches."""
+    own = np.append(blocks, -1).astype(np.int32).take(table, mode="clip")
+    is_new = own >= 0
+    is_new[:, 1:] &= own[:, 1:] != own[:, :-1]
+    starts = np.append(0, np.cumsum(is_new.sum(axis=1))).astype(np.int32)
+    return csr_array((np.ones(starts[-1], bool), own[is_new], starts), (len(table), count))
 
 
-@kernel
-def _upper_triangle(
-    cell_starts: Ints, cells: Ints, unknown_starts: Ints, unknowns: Ints
-) -> tuple[Ints, Ints]:
-    """One pass counts each row and a second fills it. Going by columns leaves the rows sorted."""
-    size = len(cell_starts) - 1
-    starts, columns = np.zeros(size + 1, np.int32), np.empty(0, np.int32)
-    for filling in (False, True):
-        ends, last_column = starts[:-1].copy(), np.full(size, -1)
-        for column in range(size):
-            for cell in cells[cell_starts[column] : cell_starts[column + 1]]:
-                for row in unknowns[unknown_starts[cell] : unknown_starts[cell + 1]]:
-                    if row <= column and last_column[row] != column:
-                        last_column[row] = column
-                        if filling:
-                            columns[ends[row]] = column
-                        ends[row] += 1
-        if not filling:
-            for row in range(size):
-                starts[row + 1] = starts[row] + ends[row]
-            columns = np.empty(starts[size], np.int32)
-    return starts, columns
+@shared_out(least=2000)
+def _list_columns(
+    first: int, last: int, links: Ints, neighbours: Ints, bounds: Ints, starts: Ints, columns: Ints
+) -> None:
+    for block in range(first, last):
+        for row in range(bounds[block], bounds[block + 1]):
+            entry = starts[row]
+            for link in range(links[block], links[block + 1]):
+                for column in range(bounds[neighbours[link]], bounds[neighbours[link] + 1]):
+                    if column >= row:
+                        columns[entry] = column
+                        entry += 1
 
 
 @kernel
-def _locate(starts: Ints, columns: Ints, table: Ints, out: Ints) -> None:
+def _add(
+    first: int, last: int, starts: Ints, columns: Ints, block_starts: Ints,
+    table: Ints, matrices: Floats, values: Floats,
+) -> None:  # fmt: skip
+    """Each thread takes some rows, so that every sum has a fixed order."""
+    size, width = len(block_starts), table.shape[1]
     for cell in range(len(table)):
-        entry = 0
-        for i in range(table.shape[1]):
-            for j in range(i, table.shape[1]):
-                row, column = (
-                    min(table[cell, i], table[cell, j]),
-                    max(table[cell, i], table[cell, j]),
-                )
-                out[cell, entry] = -1
-                if column < len(starts) - 1:
-                    low, high = starts[row], starts[row + 1] - 1
-                    while low < high:
-                        middle = low + (high - low) // 2
-                        low, high = (
-                            (middle + 1, high) if columns[middle] < column else (low, middle)
-                        )
-                    out[cell, entry] = low
-                entry += 1
+        i = 0
+        while i < width:
+            top, end = table[cell, i], i + 1
+            if first - 2 <= top < last:
+                lead = block_starts[top]
+                # Rows of one block have the same columns, so one search serves them all.
+                while end < width and table[cell, end] == top + end - i < size:
+                    if block_starts[top + end - i] != lead:
+                        break
+                    end += 1
+                place, before = 0, -2
+                for j in range(width):
+                    column = table[cell, j]
+                    if not top <= column < size:
+                        continue
+                    if column == before + 1:
+                        place += 1
+                    else:
+                        place, span = 0, starts[top + 1] - starts[top]
+                        while span > 1:
+                            half = span >> 1
+                            place += half * (columns[starts[top] + place + half] <= column)
+                            span -= half
+                    before = column
+                    for k in range(end - i):
+                        if first <= top + k < last and top + k <= column:
+                            values[starts[top + k] + place - k] += matrices[cell, i + k, j]
+            i = end
 
 
-@kernel
-def scatter(matrices: Floats, cells: Ints, table: Ints, locations: Ints, values: Floats) -> None:
-    """Add the matrices of `cells` to `values`."""
-    for n, cell in enumerate(cells):
-        entry = 0
-        for i in range(table.shape[1]):
-            for j in range(i, table.shape[1]):
-                if locations[cell, entry] >= 0:
-                    # Two tied unknowns put both their cross terms on the diagonal.
-                    twice = i != j and table[cell, i] == table[cell, j]
-                    values[locations[cell, entry]] += matrices[n, i, j] * (2 if twice else 1)
-                entry += 1
-
-
-@kernel
-def _multiply(starts: Ints, columns: Ints, values: Floats, vector: Floats, out: Floats) -> None:
-    for row in range(len(out)):
-        own = vector[row]
-        total = values[starts[row]] * own
-        for entry in range(starts[row] + 1, starts[row + 1]):
-            column = np.uint64(columns[entry])  # unsigned, to skip the test for negative indices
-            total += values[entry] * vector[column]
-            out[column] += values[entry] * own
-        out[row] += total
+@shared_out(least=1)
+def _multiply(
+    first: int, last: int, parts: Ints, starts: Ints, columns: Ints,
+    values: Floats, vector: Floats, sums: Floats,
+) -> None:  # fmt: skip
+    for part in range(first, last):
+        out = sums[part]
+        for row in range(parts[part], parts[part + 1]):
+            own = vector[row]
+            total = values[starts[row]] * own
+            # Unsigned, to skip the test for negative indices.
+            for entry in range(np.uint64(starts[row] + 1), np.uint64(starts[row + 1])):
+                column = np.uint64(columns[entry])
+                total += values[entry] * vector[column]
+                out[column] += values[entry] * own
+            out[row] += total

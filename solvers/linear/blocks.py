@@ -1,0 +1,65 @@
+"""A sparse matrix of 3 × 3 blocks in single precision, which is quick to multiply by."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from notchlife.core.arrays import Floats, Ints
+from notchlife.solvers.compiled import shared_out
+from notchlife.solvers.linear.pattern import Pattern
+
+
+class Blocks:
+    """Both triangles are stored, so that threads can share the rows. It starts as zeros."""
+
+    def __init__(self, starts: Ints, neighbours: Ints) -> None:
+        self.starts, self.neighbours = starts.astype(np.uint32), neighbours.astype(np.uint32)
+        self.entries = np.zeros((len(neighbours), 3, 3), np.float32)
+
+    @classmethod
+    def of(cls, pattern: Pattern, values: Floats) -> "Blocks":
+        """A block of fewer than three unknowns is padded with zeros."""
+        graph = pattern.graph
+        assert graph is not None
+        own = cls(graph.indptr, graph.indices)
+        numbered = csr_array((np.arange(graph.nnz, dtype=np.int32), graph.indices, graph.indptr))
+        layout = own.starts, own.neighbours, numbered.tocsc().data, pattern.bounds, pattern.starts
+        _fill(graph.shape[0], *layout, values, own.entries)
+        return own
+
+    def __matmul__(self, vector: Floats) -> Floats:
+        """`vector` is (blocks, 3), in single precision."""
+        out = np.empty_like(vector)
+        flat = self.entries.reshape(-1, 9)
+        _multiply(len(vector), self.starts, self.neighbours, flat, vector, out)
+        return out
+
+
+@shared_out(least=2000)
+def _fill(
+    first: int, last: int, links: Ints, neighbours: Ints, mirrors: Ints, bounds: Ints,
+    starts: Ints, values: Floats, entries: Floats,
+) -> None:  # fmt: skip
+    for block in range(first, last):
+        for row in range(bounds[block], bounds[block + 1]):
+            entry, i = starts[row], row - bounds[block]
+            for link in range(links[block], links[block + 1]):
+                lead = bounds[neighbours[link]]
+                for j in range(bounds[neighbours[link] + 1] - lead):
+                    if lead + j >= row:
+                        entries[link, i, j] = entries[mirrors[link], j, i] = values[entry]
+                        entry += 1
+
+
+@shared_out(least=3000)
+def _multiply(
+    first: int, last: int, starts: Ints, neighbours: Ints, entries: Floats, x: Floats, out: Floats
+) -> None:
+    for row in range(first, last):
+        u = v = w = np.float32(0)
+        for link in range(starts[row], starts[row + 1]):
+            k = neighbours[link]
+            a, b, c = x[k, 0], x[k, 1], x[k, 2]
+            u += entries[link, 0] * a + entries[link, 1] * b + entries[link, 2] * c
+            v += entries[link, 3] * a + entries[link, 4] * b + entries[link, 5] * c
+            w += entries[link, 6] * a + entries[link, 7] * b + entries[link, 8] * c
+        out[row, 0], out[row, 1], out[row, 2] = u, v, w
