@@ -99,4 +99,4 @@ class ActiveRegion:
     def solve(self, right: Floats, allowed: Floats) -> Floats:
         """With the tangent, to within `allowed`."""
         self._solver.change_matrix(self._tangent)
-        return self._solver.solve(right, allowed)
+        return self._solver.solve(right[None], allowed)[0]

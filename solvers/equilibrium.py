@@ -95,7 +95,7 @@ class Equilibrium:
         for points in self.points:
             group = points.group
             initial_force -= group.force(points.stress, group.every)
-            force_of_unit_stress += group.force_magnitudes()
+            force_of_unit_stress += group.force_magnitudes(np.ones_like(points.strain))
         self.inelastic = structure.solve(initial_force)
         for points, held in zip(self.points, residual or (), strict=False):
             strain = held @ np.linalg.inv(points.group.material.stiffness)

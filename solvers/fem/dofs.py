@@ -146,7 +146,7 @@ def number_dofs(model: Model) -> Dofs:
     owners = -1 - np.arange(size)
     owners[merged[slots.of_nodes]] = np.arange(len(slots.of_nodes))[:, None]
     along = np.append(_along_curve(model.mesh.points), len(slots.of_nodes))[np.maximum(owners, -1)]
-    order, numbers = np.lexsort((along, rank)), np.empty(size, np.int64)
+    order, numbers = np.lexsort((along * (rank == 0), rank)), np.empty(size, np.int64)
     numbers[order] = np.arange(size)
     total = size - len(solved)
     of_slots = numbers[merged]

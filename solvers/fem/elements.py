@@ -177,15 +177,16 @@ class ElementGroup:
         sums = np.bincount(table.ravel(), nodal.ravel(), self._numbering.extended)
         return sums.astype(float, copy=False)  # it is of integers if there are no cells
 
-    def force_magnitudes(self) -> Floats:
-        """What `force` would be under unit stresses if nothing cancelled: a scale of imbalance."""
+    def force_magnitudes(self, stress: Floats) -> Floats:
+        """What `force` would be if nothing cancelled: the scale of an imbalance."""
         nodal, total = np.empty(self._table.shape), self._numbering.total
+        stress = stress.reshape(*self.volumes.shape, 6)
 
         def integrate(first: int, last: int) -> None:
             for run, operators in self._strain_operators(self.every, first, last):
-                weights = (self.volumes[run, :, None] * MULTIPLICITY).reshape(len(operators), 1, -1)
-                flat = np.abs(operators).reshape(len(operators), -1, nodal.shape[1])
-                nodal[run] = (weights @ flat)[:, 0]
+                weights = np.abs(stress[run]) * self.volumes[run, :, None] * MULTIPLICITY
+                flat = np.abs(operators).reshape(len(operators), -1, self._table.shape[1])
+                nodal[run] = (weights.reshape(len(flat), 1, -1) @ flat)[:, 0]
 
         in_runs(integrate, len(nodal), self._worth_a_thread)
         out = self._summed(nodal, self._table)

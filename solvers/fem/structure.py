@@ -71,12 +71,12 @@ class Structure:
                 self.pattern.add(values, group.dofs[cells], group.matrices(cells))
         return values
 
-    def solve(self, force: Floats) -> Floats:
-        """The elastic displacement under `force`, with the prescribed unknowns at zero."""
-        displacement = np.zeros(self.dofs.total)
-        if force[: self.dofs.free].any():
-            displacement[: self.dofs.free] = self.solver.solve(force[: self.dofs.free])
-        return displacement
+    def solve(self, forces: Floats) -> Floats:
+        """The elastic displacement under one force or each of several, with the supports at
+        rest."""
+        displacements, free = np.zeros_like(forces), self.dofs.free
+        displacements[..., :free] = self.solver.solve(np.atleast_2d(forces)[:, :free])
+        return displacements
 
     def elastic_force(self, displacement: Floats) -> Floats:
         """K u on all unknowns."""
@@ -92,16 +92,17 @@ class Structure:
     def _solve_unit_loads(self) -> tuple[Floats, Floats]:
         displacements = prescribed_motions(self.model, self.dofs)
         forces = np.zeros_like(displacements)
-        for applied, force, displacement in zip(self.applied, forces, displacements, strict=True):
+        for applied, force in zip(self.applied, forces, strict=True):
             force += self.dofs.gather(applied)
             if np.abs(force[self.dofs.idle]).max(initial=0.0) > 1e-9 * np.abs(force).max():
                 raise InputError(
                     "A load acts on a node or a reference point in a direction in which nothing "
                     "joins it to the part. Couple that direction, or remove the load."
                 )
-            left = force - self.elastic_force(displacement) if displacement.any() else force
-            displacement += self.solve(left)
-        return forces, displacements
+        left = forces.copy()
+        for case in np.flatnonzero(displacements.any(axis=1)):
+            left[case] -= self.elastic_force(displacements[case])
+        return forces, displacements + self.solve(left)
 
 
 def unit_forces(model: Model) -> Floats:

@@ -26,11 +26,11 @@ class Blocks:
         _fill(graph.shape[0], *layout, values, own.entries)
         return own
 
-    def __matmul__(self, vector: Floats) -> Floats:
-        """`vector` is (blocks, 3), in single precision."""
-        out = np.empty_like(vector)
+    def __matmul__(self, vectors: Floats) -> Floats:
+        """`vectors` are (count, blocks, 3), in single precision."""
+        out = np.empty_like(vectors)
         flat = self.entries.reshape(-1, 9)
-        _multiply(len(vector), self.starts, self.neighbours, flat, vector, out)
+        _multiply(vectors.shape[1], self.starts, self.neighbours, flat, vectors, out)
         return out
 
 
@@ -55,11 +55,12 @@ def _multiply(
     first: int, last: int, starts: Ints, neighbours: Ints, entries: Floats, x: Floats, out: Floats
 ) -> None:
     for row in range(first, last):
-        u = v = w = np.float32(0)
-        for link in range(starts[row], starts[row + 1]):
-            k = neighbours[link]
-            a, b, c = x[k, 0], x[k, 1], x[k, 2]
-            u += entries[link, 0] * a + entries[link, 1] * b + entries[link, 2] * c
-            v += entries[link, 3] * a + entries[link, 4] * b + entries[link, 5] * c
-            w += entries[link, 6] * a + entries[link, 7] * b + entries[link, 8] * c
-        out[row, 0], out[row, 1], out[row, 2] = u, v, w
+        for n in range(len(x)):
+            u = v = w = np.float32(0)
+            for link in range(starts[row], starts[row + 1]):
+                m, k = np.uint64(link), neighbours[link]
+                a, b, c = x[n, k, 0], x[n, k, 1], x[n, k, 2]
+                u += entries[m, 0] * a + entries[m, 1] * b + entries[m, 2] * c
+                v += entries[m, 3] * a + entries[m, 4] * b + entries[m, 5] * c
+                w += entries[m, 6] * a + entries[m, 7] * b + entries[m, 8] * c
+            out[n, row, 0], out[n, row, 1], out[n, row, 2] = u, v, w

@@ -6,6 +6,7 @@ The constants are seconds on two cores, and only their ratios matter.
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
+from notchlife.core.arrays import Floats, Ints
 from notchlife.solvers.linear.pattern import Pattern
 
 _ANALYSIS, _ELIMINATION, _SUBSTITUTION = 3e-7, 8e-11, 1e-9
@@ -36,12 +37,12 @@ class Costs:
         return self.break_even(solves) > _USUAL_ITERATIONS
 
 
-def _front_widths(pattern: Pattern) -> np.ndarray:
+def _front_widths(pattern: Pattern) -> Floats:
     """In unknowns, from one end of each separate body to the other."""
     graph = pattern.graph
     assert graph is not None
     graph = graph.astype(float)
-    widths, is_left = [], np.ones(graph.shape[0], bool)
+    widths, is_left = list[Ints](), np.ones(graph.shape[0], bool)
     while is_left.sum() > 0.05 * len(is_left) and len(widths) < 20:
         end = breadth_first_order(graph, is_left.argmax(), return_predecessors=False)[-1]
         order, parents = breadth_first_order(graph, end)

@@ -52,16 +52,23 @@ class Multigrid:
         smoother = self._smoother
         if not smoother:
             return self._solve_coarse(right)
-        scale, used = np.abs(right).max(), self._used
-        residual = np.zeros(smoother.is_used.shape, np.float32)
-        residual.ravel()[used] = right / scale  # within the range of single precision
+        scale = np.abs(right).max(axis=1, keepdims=True)  # into the range of single precision
+        residual = self._padded(right / scale)
         fine = smoother.smooth(residual)
         residual -= smoother.matrix @ fine
-        coarse = self._spread @ self._solve_coarse(self._gather @ residual.ravel()[used])
-        rounded = np.zeros_like(residual)
-        rounded.ravel()[used] = coarse
-        fine += smoother.smooth(residual - smoother.matrix @ rounded)
-        return scale * (coarse + fine.ravel()[used])
+        at_corners = self._solve_coarse(np.array([self._gather @ r for r in self._bare(residual)]))
+        coarse = np.array([self._spread @ motion for motion in at_corners])
+        fine += smoother.smooth(residual - smoother.matrix @ self._padded(coarse))
+        return scale * (coarse + self._bare(fine))
+
+    def _padded(self, vectors: Floats) -> Floats:
+        blocks = np.zeros((len(vectors), len(self._pattern.bounds) - 1, 3), np.float32)
+        for padded, vector in zip(blocks, vectors, strict=True):
+            padded.ravel()[self._used] = vector
+        return blocks
+
+    def _bare(self, blocks: Floats) -> Floats:
+        return blocks.reshape(len(blocks), -1).take(self._used, axis=1)
 
     def _at_corners(self, values: Floats) -> csr_array:
         """The upper triangle of Galerkin's coarse matrix."""
@@ -104,4 +111,5 @@ def _aggregation(upper: csr_array, modes: Floats) -> Preconditioner:
         max_coarse=500,
         coarse_solver="splu",
     )
-    return hierarchy.aspreconditioner().matvec
+    cycle = hierarchy.aspreconditioner().matvec
+    return lambda rows: np.array([cycle(row) for row in rows])

@@ -24,7 +24,7 @@ class Pattern:
         """Which blocks are coupled, with both triangles and sorted rows."""
         self._block_starts = np.repeat(bounds[:-1], np.diff(bounds))
         parts = np.clip(len(columns) // _ENTRIES_PER_PART, 1, _MOST_PARTS)
-        self.parts = np.searchsorted(starts, np.linspace(0, len(columns), parts + 1))
+        self._parts = np.searchsorted(starts, np.linspace(0, len(columns), parts + 1))
         """Bounds of runs of rows with equally many entries."""
 
     @classmethod
@@ -83,10 +83,12 @@ class Pattern:
         matrices[:, 0, 1] = matrices[:, 1, 0] = np.where(rows == columns, entries / 2, entries)
         self.add(values, np.column_stack([rows, columns]).astype(np.int64), matrices)
 
-    def multiply(self, values: Floats, vector: Floats) -> Floats:
-        sums = np.zeros((len(self.parts) - 1, self.size))
-        _multiply(len(sums), self.parts, self.starts, self.columns, values, vector, sums)
-        return sums.sum(axis=0)
+    def multiply(self, values: Floats, vectors: Floats) -> Floats:
+        """With one vector, or each row of (count, unknowns)."""
+        rows = np.atleast_2d(vectors)
+        sums = np.zeros((len(self._parts) - 1, *rows.shape))
+        _multiply(len(sums), self._parts, self.starts, self.columns, values, rows, sums)
+        return sums.sum(axis=0).reshape(vectors.shape)
 
 
 def _incidence(table: Ints, blocks: Ints, count: int) -> csr_array:
@@ -153,16 +155,16 @@ def _add(
 @shared_out(least=1)
 def _multiply(
     first: int, last: int, parts: Ints, starts: Ints, columns: Ints,
-    values: Floats, vector: Floats, sums: Floats,
+    values: Floats, vectors: Floats, sums: Floats,
 ) -> None:  # fmt: skip
     for part in range(first, last):
-        out = sums[part]
         for row in range(parts[part], parts[part + 1]):
-            own = vector[row]
-            total = values[starts[row]] * own
-            # Unsigned, to skip the test for negative indices.
-            for entry in range(np.uint64(starts[row] + 1), np.uint64(starts[row + 1])):
-                column = np.uint64(columns[entry])
-                total += values[entry] * vector[column]
-                out[column] += values[entry] * own
-            out[row] += total
+            for n in range(len(vectors)):
+                own = vectors[n, row]
+                total = values[starts[row]] * own
+                # Unsigned, to skip the test for negative indices.
+                for entry in range(np.uint64(starts[row] + 1), np.uint64(starts[row + 1])):
+                    column, value = np.uint32(columns[entry]), values[entry]
+                    total += value * vectors[n, column]
+                    sums[part, n, column] += value * own
+                sums[part, n, row] += total

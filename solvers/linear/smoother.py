@@ -15,7 +15,7 @@ _LANCZOS_STEPS = 10
 
 
 class Smoother:
-    """Vectors here are (blocks, 3) in single precision, with zeros where a block is short.
+    """Vectors here are (count, blocks, 3) in single precision, with zeros where a block is short.
 
     The polynomial is in the matrix times the inverse of its clusters: a few nodes that are bound
     tightly, as in a flat element, are relaxed together.
@@ -43,7 +43,7 @@ class Smoother:
 
     def _greatest_eigenvalue(self) -> float:
         """By Lanczos's method."""
-        noise = np.random.default_rng(0).standard_normal(self.is_used.shape, np.float32)
+        noise = np.random.default_rng(0).standard_normal((1, *self.is_used.shape), np.float32)
         force, before = self.matrix @ noise, np.zeros_like(noise)
         diagonal, lengths = list[float](), list[float]()
         for _ in range(_LANCZOS_STEPS):

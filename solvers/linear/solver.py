@@ -12,6 +12,7 @@ from notchlife.solvers.linear.pattern import Pattern
 
 _FULL_ACCURACY = 1e-9
 """The residual that an iteration may leave, over the greatest force. Both are scaled."""
+_MOST_AT_ONCE = 6
 
 
 class Method(NamedTuple):
@@ -69,7 +70,14 @@ class Solver:
         return self._factor
 
     def solve(self, right: Floats, allowed: Floats | None = None) -> Floats:
-        """With a residual within `allowed`, or else to full accuracy."""
+        """For each row of `right`, with a residual within `allowed`, or else to full accuracy."""
+        solution, loaded = np.zeros_like(right), np.flatnonzero(right.any(axis=1))
+        for start in range(0, len(loaded), _MOST_AT_ONCE):
+            some = loaded[start : start + _MOST_AT_ONCE]
+            solution[some] = self._solve_block(right[some], allowed)
+        return solution
+
+    def _solve_block(self, right: Floats, allowed: Floats | None) -> Floats:
         reuse = self._methods[0].reuse if self._is_set_up and not self._is_current else 0
         solution = self._iterate(right, allowed, reuse) if reuse else None
         while solution is None:
@@ -85,7 +93,7 @@ class Solver:
         assert self._factor
         if allowed is None:
             scale = np.sqrt(self._pattern.diagonal(self._values))
-            allowed = _FULL_ACCURACY * np.abs(right / scale).max() * scale
+            allowed = _FULL_ACCURACY * np.abs(right / scale).max(axis=1, keepdims=True) * scale
         return conjugate_gradients(
             self._pattern, self._values, self._factor.solve, right, allowed, iterations
         )

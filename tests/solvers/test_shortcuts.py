@@ -23,10 +23,10 @@ from notchlife.solvers import (
     solve_cycles,
     solve_path,
 )
-from notchlife.solvers.fem import structure
+from notchlife.solvers.fem import solver_choice
 from notchlife.solvers.fem.coarse_motions import from_corners
 from notchlife.solvers.fem.dofs import number_dofs
-from notchlife.solvers.linear import multigrid, pardiso
+from notchlife.solvers.linear import cholmod, multigrid, pardiso
 from notchlife.solvers.linear.factor import NotPositiveDefinite
 from support import STEEL_TABLE, quarter_ring
 
@@ -38,6 +38,20 @@ def regions(monkeypatch):
     """The active regions that a solve makes."""
     made, build = [], equilibrium.ActiveRegion
     monkeypatch.setattr(equilibrium, "ActiveRegion", lambda *a: made.append(build(*a)) or made[-1])
+    return made
+
+
+@pytest.fixture
+def factorisations(monkeypatch):
+    """The factor of each numerical factorisation."""
+    made = []
+    for kind in (pardiso.Pardiso, cholmod.Cholmod):
+
+        def counted(self, *arguments, factorise=kind.factorise):
+            made.append(self)
+            factorise(self, *arguments)
+
+        monkeypatch.setattr(kind, "factorise", counted)
     return made
 
 
@@ -81,11 +95,11 @@ def test_a_plastic_zone_that_outgrows_the_first_guess(regions, solver):
         ("multigrid", MultilinearKinematic(STEEL_TABLE)),
     ],
 )
-def test_a_solid(regions, solver, law):
+def test_a_solid(factorisations, solver, law):
     model = ring("tetra10", (6, 3, 1), law, Sine(330), outer=3)
     settings = replace(TIGHT, increments=4, max_cycles=1)
     fast = solve_cycles(model, replace(settings, linear_solver=solver))
-    assert solver == "multigrid" or regions[-1].factorisations < fast.convergence.iterations / 2
+    assert solver == "multigrid" or len(factorisations) < fast.convergence.iterations / 2
     assert_same(fast, solve_cycles(model, replace(settings, shortcuts=False)))
 
 
@@ -104,8 +118,8 @@ def test_an_initial_stress_outside_the_active_region(regions):
 def test_a_factor_too_large_for_memory_gives_way_to_multigrid(monkeypatch):
     model = ring("tetra10", (6, 6, 2), None, 100.0, outer=2)
     factorised = solve_path(model, [1.0])
-    monkeypatch.setattr(structure, "_LARGEST_FACTOR", 0)
-    monkeypatch.setattr(structure, "_LARGEST_FOR_CHOLMOD", 0)
+    monkeypatch.setattr(solver_choice, "_LARGEST_FACTOR", 0)
+    monkeypatch.setattr(solver_choice, "_FEWEST_FOR_MULTIGRID", 0)
     iterated = solve_path(model, [1.0])
     assert iterated.convergence.linear_solver == "multigrid"
     assert iterated.history.stress[0] == pytest.approx(factorised.history.stress[0], abs=1e-4)
@@ -141,7 +155,7 @@ def test_multigrid_refuses_a_loose_model(cell_type):
         )
 
 
-def test_a_single_precision_factor_that_fails_gives_way_to_double(regions, monkeypatch):
+def test_a_single_precision_factor_that_fails_gives_way_to_double(factorisations, monkeypatch):
     factorise = pardiso.Pardiso.factorise
 
     def fail_if_rough(self, *arguments):
@@ -153,7 +167,8 @@ def test_a_single_precision_factor_that_fails_gives_way_to_double(regions, monke
         pytest.skip("only PARDISO has single precision")
     model = ring("tetra10", (12, 4, 1), MultilinearKinematic(STEEL_TABLE), 330.0)
     rough = solve_path(model, [1.0], TIGHT)
+    assert factorisations[-1]._type is np.float32
     monkeypatch.setattr(pardiso.Pardiso, "factorise", fail_if_rough)
     assert_same(rough, solve_path(model, [1.0], TIGHT))
-    assert (regions[0]._is_rough, regions[-1]._is_rough) == (True, False)
+    assert factorisations[-1]._type is np.float64
     assert_same(rough, solve_path(model, [1.0], replace(TIGHT, shortcuts=False)))

@@ -37,7 +37,7 @@ def test_one_wedge_has_no_free_mode_but_the_rigid_ones(cell_type):
         replace(mesh, blocks=(CellBlock(cell_type, mesh.blocks[0].nodes[:1]),)), STEEL, []
     )
     (group,) = element_groups(model, number_dofs(model))
-    matrix = group.matrices(np.tile(STEEL.stiffness, (group.points_per_cell, 1, 1)), group.every)[0]
+    matrix = group.matrices(group.every)[0]
     assert (np.linalg.eigvalsh(matrix, "U") < 1e-3).sum() == 6
 
 
