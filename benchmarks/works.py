@@ -5,7 +5,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,18 +14,22 @@ from calculix import Measured, cell_means, measure
 
 import notchlife
 from notchlife.core.arrays import Floats
+from notchlife.geometries import Mesh
 from notchlife.geometries.meshing.gmsh_session import extract_mesh, gmsh_session
 from notchlife.solvers import (
+    Chaboche,
     Displacement,
     Force,
     Material,
     Model,
     Settings,
+    Sine,
     solve_cycles,
     solve_path,
 )
 
 SHARED_LAW = {"material.hardening.law": "tabulated-isotropic"}
+BACK_STRESSES = [(60_000.0, 600.0), (5_000.0, 30.0)]
 
 
 @dataclass(frozen=True)
@@ -41,19 +45,49 @@ def _example(name: str, changes: dict[str, Any]) -> Callable[[float], Model]:
     return lambda size: notchlife.read_case(name, {**changes, "mesh.refinement": size}).model()
 
 
+def _cantilever(gmsh: Any, length: float) -> tuple[Mesh, list[Displacement]]:
+    """Tet10 elements of the open model, held at x = 0, with the set "loaded" at x = length."""
+    gmsh.option.setNumber("Mesh.ElementOrder", 2)
+    gmsh.model.mesh.generate(3)
+    mesh = extract_mesh(gmsh, 3)
+    x = mesh.points[:, 0]
+    sets = {"held": np.flatnonzero(x < 1e-9), "loaded": np.flatnonzero(x > length - 1e-9)}
+    return Mesh(mesh.points, mesh.blocks, sets), [Displacement("held", axis) for axis in "xyz"]
+
+
 def _cube(refinement: float) -> Model:
     """The shape with the largest factor for its unknowns."""
     with gmsh_session() as gmsh:
         gmsh.model.occ.addBox(0, 0, 0, 10, 10, 10)
         gmsh.model.occ.synchronize()
-        for face, name in ((1, "held"), (2, "loaded")):
-            gmsh.model.addPhysicalGroup(2, [face], name=name)
         gmsh.option.setNumber("Mesh.MeshSizeMax", 1 / refinement)
-        gmsh.option.setNumber("Mesh.ElementOrder", 2)
-        gmsh.model.mesh.generate(3)
-        mesh = extract_mesh(gmsh, 3)
-    held = [Displacement("held", axis) for axis in "xyz"]
+        mesh, held = _cantilever(gmsh, 10)
     return Model(mesh, Material(200_000, 0.3), [*held, Force("loaded", "y", 1000.0)])
+
+
+def _drilled_bar(refinement: float) -> Model:
+    """The elastic stress at the hole is about 1.8 times the yield stress."""
+    with gmsh_session() as gmsh:
+        bar = gmsh.model.occ.addBox(0, -20, 0, 120, 40, 15)
+        hole = gmsh.model.occ.addCylinder(60, 0, -1, 0, 0, 17, 5)
+        gmsh.model.occ.cut([(3, bar)], [(3, hole)])
+        gmsh.model.occ.synchronize()
+        field = gmsh.model.mesh.field
+        sizes = field.add("MathEval")
+        field.setString(sizes, "F", f"(0.5 + 0.1 * Sqrt((x - 60)^2 + y^2)) / {refinement}")
+        field.setAsBackgroundMesh(sizes)
+        gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
+        mesh, held = _cantilever(gmsh, 120)
+    steel = Material(200_000, 0.3, Chaboche(380, BACK_STRESSES))
+    return Model(mesh, steel, [*held, Force("loaded", "x", Sine(120e3))])
+
+
+def _with_chaboche(
+    example: Callable[[float], Model], yield_stress: float | None
+) -> Callable[[float], Model]:
+    """The same mesh and loads, in a metal that code_aster has too."""
+    law = Chaboche(yield_stress, BACK_STRESSES) if yield_stress else None
+    return lambda size: replace(example(size), material=Material(200_000, 0.3, law))
 
 
 _AXIAL_BAR = _example("notched-bar", {**SHARED_LAW, "load.shear_amplitude": 0.0})
@@ -75,7 +109,19 @@ WORKS = {
     ),
     "papers-bar": Work("The same, with the paper's count of cells", _TWISTED_BAR, 3.15, None),
     "fine-cruciform": Work("Cruciform, elastic, fine", _ELASTIC, 3.0, _PEAK),
-    "cube": Work("Cube in bending, elastic", _cube, 2.95, _PEAK),
+    "plain-cruciform": Work("Cruciform, elastic", _with_chaboche(_ELASTIC, None), 1.4, _PEAK),
+    "chaboche-cruciform": Work(
+        "Cruciform at ±65 kN, Chaboche, 10 increments",
+        _with_chaboche(_YIELDING, 1100),
+        1.0,
+        np.linspace(0, 1.25, 11),
+    ),
+    "small-cube": Work("Cube of Tet10 in bending, small", _cube, 1 / 0.8, _PEAK),
+    "middle-cube": Work("The same, middle", _cube, 1 / 0.53, _PEAK),
+    "cube": Work("The same, large", _cube, 1 / 0.36, _PEAK),
+    "tenth-cube": Work("The same, a tenth of a million unknowns", _cube, 1.68, _PEAK),
+    "million-cube": Work("The same, a million unknowns", _cube, 3.76, _PEAK),
+    "drilled-bar": Work("Bar with a hole, Chaboche, until stable", _drilled_bar, 1.76, None),
 }
 
 

@@ -19,18 +19,14 @@ _OPTIONS = {
     "error_model": "numpy",
     "fastmath": {"contract", "reassoc", "arcp"},
 }
-prange = numba.prange
 THREADS = int(numba.config.NUMBA_NUM_THREADS)
 _RUNS_PER_THREAD = 4
 """So that a thread that is held up leaves its share to the others."""
 
-BATCH = 32
-"""Points that one thread takes at a time, so that scratch arrays are allocated seldom."""
 
-
-def kernel(function: Callable[..., Any], parallel: bool = False) -> Any:
+def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function when it is first called."""
-    return _compiled(function, _OPTIONS | {"parallel": parallel, "_nrt": True})
+    return _compiled(function, _OPTIONS | {"_nrt": True})
 
 
 def lean(function: Callable[..., Any]) -> Any:
@@ -47,11 +43,6 @@ def _compiled(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     compiled = Kernel(function, options)
     attach_cache(compiled)
     return compiled
-
-
-def threaded(function: Callable[..., Any]) -> Any:
-    """A kernel whose `prange` loops run on all cores."""
-    return kernel(function, parallel=True)
 
 
 def shared_out(
@@ -106,5 +97,12 @@ def _pool(process: int) -> ThreadPoolExecutor:
 @contextmanager
 def one_thread_pool() -> Iterator[None]:
     """Keep NumPy's BLAS on one thread. Its idle threads spin, and would starve the kernels."""
-    with ThreadpoolController().select(prefix="libscipy_openblas").limit(limits=1):
+    with _blas().limit(limits=1):
         yield
+
+
+@cache
+def _blas() -> Any:
+    import scipy.linalg  # noqa: F401  (so that its own copy is loaded, and found)
+
+    return ThreadpoolController().select(prefix="libscipy_openblas")

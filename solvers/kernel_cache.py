@@ -48,7 +48,7 @@ class _KernelCache(FunctionCache):
 def _ingredients(value: Any, seen: set[Any]) -> Iterator[str]:
     """What is in memory, not on disk: the files may have changed since they were imported."""
     if hasattr(value, "py_func"):
-        for name in ("parallel", "nogil", "error_model", "fastmath", "inline", "_nrt"):
+        for name in ("nogil", "error_model", "fastmath", "inline", "_nrt"):
             yield from _ingredients(value.targetoptions.get(name), seen)
         value = value.py_func
     if isinstance(value, FunctionType):

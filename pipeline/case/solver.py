@@ -26,8 +26,8 @@ class SolverSection(Section):
     tolerance: float = Settings.tolerance
     """The out-of-balance force at any node, as a stress, over the yield stress."""
     linear_solver: LinearSolver = Settings.linear_solver
-    """The default takes PARDISO where MKL is installed, CHOLMOD elsewhere, and multigrid for a
-    model whose factor would need more than 5 GB."""
+    """The default takes multigrid for a 3D model where that is estimated to be faster. Otherwise
+    it takes PARDISO where MKL is installed, and CHOLMOD elsewhere."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -11,10 +11,10 @@ Each takes a run of `cells`, from `first` to `last`, and the geometry:
 import numpy as np
 
 from notchlife.core.arrays import Floats, Ints
-from notchlife.solvers.compiled import kernel
+from notchlife.solvers.compiled import kernel, lean
 
 
-@kernel
+@lean
 def strain_operators(
     first: int, last: int,
     gradients: Floats, dilatation: Floats, radii: Floats, volumes: Floats, solid: bool,
@@ -86,7 +86,7 @@ def strains(
             out[n, point, 2], out[n, point, 5] = zz + swelling, (xz + zx) / 2
 
 
-@kernel
+@lean
 def forces(
     first: int, last: int,
     gradients: Floats, dilatation: Floats, radii: Floats, volumes: Floats, solid: bool,

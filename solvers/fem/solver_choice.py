@@ -18,8 +18,8 @@ _FEWEST_FOR_MULTIGRID = 15_000
 """Unknowns. A smaller factor is too quick to matter."""
 _MOST_ITERATIONS = 2000
 _LEAST_PATIENCE = 60
-_MULTIGRID_REUSE = 45
-"""About as many cycles as cost two set-ups."""
+_REUSE = 45
+"""About as many cycles of multigrid as cost two set-ups."""
 
 
 class SolverChoice:
@@ -33,28 +33,42 @@ class SolverChoice:
     def _costs(self) -> Costs:
         return Costs(self._pattern)
 
+    @cached_property
+    def _is_quadratic(self) -> bool:
+        blocks = self._model.mesh.blocks
+        return all(block.nodes.shape[1] > block.reference.corners for block in blocks)
+
     def favours_multigrid(self, solves: int) -> bool:
-        """Aggregation, which linear elements need, is too slow to be chosen for speed."""
+        """On linear elements it is too slow to be chosen for speed."""
         if not self._is_open:
             return self._asked == "multigrid"
-        blocks = self._model.mesh.blocks
-        is_quadratic = all(block.nodes.shape[1] > block.reference.corners for block in blocks)
-        return is_quadratic and self._costs.favour_multigrid(solves)
+        return self._is_quadratic and self._costs.favour_multigrid(solves)
 
     def for_whole(self, solves: int, reuse: bool) -> list[Method]:
         """Multigrid that turns out slower than a factor gives way to it, if it fits in memory."""
-        patient = Method("multigrid", self._multigrid, _MOST_ITERATIONS, _MULTIGRID_REUSE * reuse)
-        if self._asked == "multigrid":
-            return [patient]
+        if self._asked == "multigrid" and self._dofs.free:
+            return self._multigrids(solves, reuse)
         exact = Method(direct(self._asked), self._factor, 0, self._reuse(self._pattern) * reuse)
         if not self._is_open:
             return [exact]
+        multigrids = self._multigrids(solves, reuse)
+        if self._costs.factor_bytes > _margin(self._asked) * _LARGEST_FACTOR:
+            return multigrids
         if not self.favours_multigrid(solves):
-            return [exact, patient]
-        if self._costs.factor_bytes > 4 * _LARGEST_FACTOR:
-            return [patient]
+            return [exact, multigrids[-1]]
         patience = min(max(self._costs.break_even(solves), _LEAST_PATIENCE), _MOST_ITERATIONS)
-        return [patient._replace(patience=patience), exact, patient]
+        return [multigrids[0]._replace(patience=patience), exact, multigrids[-1]]
+
+    def _multigrids(self, solves: int, reuse: bool) -> list[Method]:
+        aggregated, factorised = (
+            Method("multigrid", partial(self._multigrid, own), _MOST_ITERATIONS, _REUSE * reuse)
+            for own in (True, False)
+        )
+        if not self._is_quadratic or self._costs.coarse_factor_bytes > _LARGEST_FACTOR:
+            return [aggregated]
+        if self._costs.favour_aggregation(solves):
+            return [aggregated._replace(patience=_LEAST_PATIENCE), factorised]
+        return [factorised]
 
     def for_part(self, pattern: Pattern, reuse: bool) -> list[Method]:
         """A factor that mostly serves as a preconditioner starts in single precision."""
@@ -71,15 +85,16 @@ class SolverChoice:
         return count if count > 2 else 0
 
     def _factor(self) -> Cholesky | None:
-        """PARDISO tells the size of its factor. CHOLMOD does not, so there it is estimated."""
-        if not self._is_open:
-            return cholesky(self._pattern, self._asked)
-        margin = 4 if direct(self._asked) == "pardiso" else 1
-        if self._costs.factor_bytes > margin * _LARGEST_FACTOR:
-            return None
         factor = cholesky(self._pattern, self._asked)
-        return factor if getattr(factor, "bytes", 0) <= _LARGEST_FACTOR else None
+        return None if self._is_open and getattr(factor, "bytes", 0) > _LARGEST_FACTOR else factor
 
-    def _multigrid(self) -> Multigrid:
-        modes = partial(rigid_modes, self._model, self._dofs)
-        return Multigrid(self._pattern, modes, from_corners(self._model, self._dofs))
+    def _multigrid(self, aggregates: bool) -> Multigrid:
+        spread = from_corners(self._model, self._dofs)
+        if aggregates or not spread.shape[1]:
+            return Multigrid(self._pattern, spread, rigid_modes(self._model, self._dofs))
+        return Multigrid(self._pattern, spread)
+
+
+def _margin(asked: LinearSolver) -> int:
+    """PARDISO tells the true size of its factor, so it is asked even if the estimate is high."""
+    return 4 if direct(asked) == "pardiso" else 1

@@ -67,7 +67,8 @@ class Structure:
     def _assemble(self) -> Floats:
         values = self.pattern.zeros()
         for group in self.groups:
-            for cells in group.batches(group.every):
+            # In the order of the unknowns, so that the rows being filled stay in the cache.
+            for cells in group.batches(np.argsort(group.dofs[:, 0], kind="stable")):
                 self.pattern.add(values, group.dofs[cells], group.matrices(cells))
         return values
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from notchlife.core.arrays import Floats, Ints, Mask
+from notchlife.core.vectors import unit
 from notchlife.geometries.mesh import Mesh
 from notchlife.solvers.fem.shapes import area_vectors, evaluate
 from notchlife.solvers.model import Model
@@ -18,9 +19,9 @@ def surface_normals(mesh: Mesh, faces: Ints) -> tuple[Floats, Mask]:
         local = list(block.reference.faces[face])
         shapes = evaluate(mesh.points, block, cells, block.reference.coordinates[local])
         nodes = block.nodes[cells][:, local].ravel()
-        samples.append((nodes, _unit(area_vectors(block, face, shapes).reshape(-1, 3))))
+        samples.append((nodes, unit(area_vectors(block, face, shapes).reshape(-1, 3))))
         np.add.at(normals, *samples[-1])
-    normals = _unit(normals)
+    normals = unit(normals)
     smooth = np.abs(normals).sum(axis=1) > 0
     for nodes, own in samples:
         smooth[nodes[(own * normals[nodes]).sum(axis=1) < _SMOOTH]] = False
@@ -54,8 +55,4 @@ def free_normals(model: Model) -> Floats:
     for nodes, across in mirrors:
         tilt = normals[nodes] @ across
         normals[nodes] -= np.outer(tilt * (np.abs(tilt) < np.sqrt(1 - _SMOOTH**2)), across)
-    return _unit(normals) * (smooth & ~loaded)[:, None]
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-300)
+    return unit(normals) * (smooth & ~loaded)[:, None]

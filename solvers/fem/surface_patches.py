@@ -10,6 +10,7 @@ from scipy.sparse import coo_array, csr_array, diags_array
 from scipy.spatial import KDTree
 
 from notchlife.core.arrays import Floats, Ints
+from notchlife.core.vectors import perpendicular
 
 _NEIGHBOURS, _FEWEST = 26, 13
 
@@ -26,8 +27,7 @@ def surface_smoothing(points: Floats, normals: Floats, regions: Ints, sharp: Int
     distance, near = KDTree(points[surface]).query(points[surface], _NEIGHBOURS)
     near, normal = surface[near], normals[surface]
     offsets = (points[near] - points[surface, None]) / distance[:, -1:, None]
-    first = np.cross(normal, np.eye(3)[np.abs(normal).argmin(axis=1)])
-    first /= np.linalg.norm(first, axis=1, keepdims=True)
+    first = perpendicular(normal)
     x, y, z = (
         np.einsum("nkc,nc->nk", offsets, axis) for axis in (first, np.cross(normal, first), normal)
     )

@@ -6,6 +6,7 @@ from scipy.sparse import csr_array
 from notchlife.core.arrays import Floats, Ints
 from notchlife.solvers.compiled import shared_out
 from notchlife.solvers.linear.pattern import Pattern
+from notchlife.solvers.linear.row_product import row_product
 
 
 class Blocks:
@@ -29,12 +30,11 @@ class Blocks:
     def __matmul__(self, vectors: Floats) -> Floats:
         """`vectors` are (count, blocks, 3), in single precision."""
         out = np.empty_like(vectors)
-        flat = self.entries.reshape(-1, 9)
-        _multiply(vectors.shape[1], self.starts, self.neighbours, flat, vectors, out)
+        _multiply(vectors.shape[1], self.starts, self.neighbours, self.entries, vectors, out)
         return out
 
 
-@shared_out(least=2000)
+@shared_out(least=2000, scratch=())
 def _fill(
     first: int, last: int, links: Ints, neighbours: Ints, mirrors: Ints, bounds: Ints,
     starts: Ints, values: Floats, entries: Floats,
@@ -50,17 +50,11 @@ def _fill(
                         entry += 1
 
 
-@shared_out(least=3000)
+@shared_out(least=3000, scratch=())
 def _multiply(
     first: int, last: int, starts: Ints, neighbours: Ints, entries: Floats, x: Floats, out: Floats
 ) -> None:
     for row in range(first, last):
         for n in range(len(x)):
-            u = v = w = np.float32(0)
-            for link in range(starts[row], starts[row + 1]):
-                m, k = np.uint64(link), neighbours[link]
-                a, b, c = x[n, k, 0], x[n, k, 1], x[n, k, 2]
-                u += entries[m, 0] * a + entries[m, 1] * b + entries[m, 2] * c
-                v += entries[m, 3] * a + entries[m, 4] * b + entries[m, 5] * c
-                w += entries[m, 6] * a + entries[m, 7] * b + entries[m, 8] * c
+            u, v, w = row_product(entries, neighbours, x, n, starts[row], starts[row + 1])
             out[n, row, 0], out[n, row, 1], out[n, row, 2] = u, v, w

@@ -3,7 +3,7 @@
 import numpy as np
 
 from notchlife.core.arrays import Ints, Mask
-from notchlife.solvers.compiled import in_runs, kernel
+from notchlife.solvers.compiled import in_runs, lean
 from notchlife.solvers.linear.blocks import Blocks
 from notchlife.solvers.linear.factor import NotPositiveDefinite
 
@@ -62,7 +62,7 @@ def _clusters(matrix: Blocks, rows: Ints) -> Ints:
     return (np.cumsum(leaders == np.arange(len(leaders)), dtype=np.int32) - 1)[leaders]
 
 
-@kernel
+@lean
 def _join(pairs: Ints, leaders: Ints, members: Ints) -> None:
     for pair in range(len(pairs)):
         a, b = pairs[pair, 0], pairs[pair, 1]

@@ -10,9 +10,13 @@ from notchlife.core.arrays import Floats, Ints
 from notchlife.solvers.linear.pattern import Pattern
 
 _ANALYSIS, _ELIMINATION, _SUBSTITUTION = 3e-7, 8e-11, 1e-9
-_SET_UP, _CYCLE = 8e-8, 4.5e-9
+_SET_UP, _CYCLE = 1.2e-7, 5e-9
 _FILL = 10
-_USUAL_ITERATIONS = 20
+_USUAL_ITERATIONS = 15
+_AGGREGATION = 15
+"""What it costs more than a coarse factor that came free, in cycles."""
+_COARSER = 4
+"""A section has about so many times fewer corners than nodes."""
 
 
 class Costs:
@@ -24,7 +28,9 @@ class Costs:
         widths, entries = _front_widths(pattern), len(pattern.columns)
         filled = _FILL * float((widths**1.5).sum())
         self.factor_bytes = 8 * filled
-        self._factorisation = _ANALYSIS * entries + _ELIMINATION * float((widths**2.5).sum())
+        self.coarse_factor_bytes = self.factor_bytes / _COARSER**2
+        self._elimination = _ELIMINATION * float((widths**2.5).sum())
+        self._factorisation = _ANALYSIS * entries + self._elimination
         self._substitution = _SUBSTITUTION * filled
         self._set_up, self._cycle = _SET_UP * entries, _CYCLE * entries
 
@@ -35,6 +41,10 @@ class Costs:
 
     def favour_multigrid(self, solves: int) -> bool:
         return self.break_even(solves) > _USUAL_ITERATIONS
+
+    def favour_aggregation(self, solves: int) -> bool:
+        """On the coarse level, over a factor. That holds only for large and bulky parts."""
+        return self._elimination / _COARSER**3 > _AGGREGATION * max(solves, 1) * self._cycle
 
 
 def _front_widths(pattern: Pattern) -> Floats:

@@ -12,8 +12,6 @@ from notchlife.solvers.linear.factor import refuse_hidden_mode
 from notchlife.solvers.linear.pattern import Pattern
 from notchlife.solvers.linear.smoother import Smoother
 
-_LARGEST_COARSE_FACTOR = 250_000
-"""Unknowns."""
 _ROWS_AT_ONCE = 10_000
 
 Preconditioner = Callable[[Floats], Floats]
@@ -23,24 +21,30 @@ class Multigrid:
     """Quadratic cells coarsen to linear ones, since aggregation does badly on midside nodes."""
 
     def __init__(
-        self, pattern: Pattern, rigid_modes: Callable[[], Floats], spread: csr_array
+        self, pattern: Pattern, spread: csr_array, rigid_modes: Floats | None = None
     ) -> None:
-        """`spread` interpolates every unknown from those at the corners of the cells."""
+        """`spread` interpolates every unknown from those at the corners of the cells.
+
+        With `rigid_modes`, the linear cells coarsen further by aggregation. Otherwise they are
+        factorised.
+        """
         self._pattern, self._modes = pattern, rigid_modes
         self._spread, self._gather = spread, spread.T.tocsr()
         self._smoother: Smoother | None = None
 
     def factorise(self, values: Floats) -> None:
-        if not 0 < self._spread.shape[1] < self._pattern.size:
-            self._solve_coarse = _aggregation(self._pattern.upper(values), self._modes())
+        if self._modes is not None and self._spread.shape[1] in (0, self._pattern.size):
+            self._solve_coarse = _aggregation(self._pattern.upper(values), self._modes, 1)
             return
         self._smoother = None  # before the next one takes as much memory
         self._smoother = Smoother(self._pattern, values)
         self._used = np.flatnonzero(self._smoother.is_used)
         coarse = self._at_corners(values)
-        if coarse.shape[0] > _LARGEST_COARSE_FACTOR:
-            corners = np.ravel(self._gather.argmax(axis=1))
-            self._solve_coarse = _aggregation(coarse, self._modes()[corners])
+        if self._modes is not None:
+            whole = self._spread.tocoo()
+            corners = np.zeros(coarse.shape[0], int)
+            corners[whole.col[whole.data == 1]] = whole.row[whole.data == 1]
+            self._solve_coarse = _aggregation(coarse, self._modes[corners], 2)
             return
         pattern, values = Pattern.of(coarse)
         factor = cholesky(pattern)
@@ -97,7 +101,7 @@ class Multigrid:
         return csr_array((entries, places), twice.shape) - twice
 
 
-def _aggregation(upper: csr_array, modes: Floats) -> Preconditioner:
+def _aggregation(upper: csr_array, modes: Floats, cycles: int) -> Preconditioner:
     import pyamg
 
     hierarchy = pyamg.smoothed_aggregation_solver(
@@ -111,5 +115,4 @@ def _aggregation(upper: csr_array, modes: Floats) -> Preconditioner:
         max_coarse=500,
         coarse_solver="splu",
     )
-    cycle = hierarchy.aspreconditioner().matvec
-    return lambda rows: np.array([cycle(row) for row in rows])
+    return lambda rows: np.array([hierarchy.solve(row, tol=0, maxiter=cycles) for row in rows])

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, vstack
 
 from notchlife.core.arrays import Floats, Ints
-from notchlife.solvers.compiled import in_runs, kernel, shared_out
+from notchlife.solvers.compiled import in_runs, lean, shared_out
 
 _ENTRIES_PER_PART, _MOST_PARTS = 400_000, 4
 """A product is summed in parts, which depend on the matrix alone and not on the threads."""
@@ -73,9 +73,9 @@ class Pattern:
 
     def add(self, values: Floats, table: Ints, matrices: Floats) -> None:
         """Add to `values` a symmetric matrix for each row of unknowns in `table`."""
-        least = max(1 + 100_000 * self.size // max(matrices.size, 1), self.size // 4)
+        least = self.size // 2 if matrices.size > 200_000 else self.size
         layout = self.starts, self.columns, self._block_starts
-        in_runs(_add, self.size, least, *layout, table, matrices, values)
+        in_runs(_add, self.size, max(least, 1), *layout, table, matrices, values)
 
     def add_entries(self, values: Floats, rows: Ints, columns: Ints, entries: Floats) -> None:
         """Add single entries of the upper triangle."""
@@ -100,7 +100,7 @@ def _incidence(table: Ints, blocks: Ints, count: int) -> csr_array:
     return csr_array((np.ones(starts[-1], bool), own[is_new], starts), (len(table), count))
 
 
-@shared_out(least=2000)
+@shared_out(least=2000, scratch=())
 def _list_columns(
     first: int, last: int, links: Ints, neighbours: Ints, bounds: Ints, starts: Ints, columns: Ints
 ) -> None:
@@ -114,7 +114,7 @@ def _list_columns(
                         entry += 1
 
 
-@kernel
+@lean
 def _add(
     first: int, last: int, starts: Ints, columns: Ints, block_starts: Ints,
     table: Ints, matrices: Floats, values: Floats,
@@ -152,7 +152,7 @@ def _add(
             i = end
 
 
-@shared_out(least=1)
+@shared_out(least=1, scratch=())
 def _multiply(
     first: int, last: int, parts: Ints, starts: Ints, columns: Ints,
     values: Floats, vectors: Floats, sums: Floats,

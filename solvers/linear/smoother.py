@@ -8,8 +8,8 @@ from notchlife.solvers.linear.blocks import Blocks
 from notchlife.solvers.linear.clusters import inverse_of_clusters
 from notchlife.solvers.linear.pattern import Pattern
 
-_DEGREE = 2
-_SMOOTHED_RANGE = 8.0
+_DEGREE = 3
+_SMOOTHED_RANGE = 20.0
 """The greatest eigenvalue over the least that the polynomial damps."""
 _LANCZOS_STEPS = 10
 

@@ -26,7 +26,8 @@ from notchlife.solvers import (
 from notchlife.solvers.fem import solver_choice
 from notchlife.solvers.fem.coarse_motions import from_corners
 from notchlife.solvers.fem.dofs import number_dofs
-from notchlife.solvers.linear import cholmod, multigrid, pardiso
+from notchlife.solvers.linear import cholmod, pardiso
+from notchlife.solvers.linear.costs import Costs
 from notchlife.solvers.linear.factor import NotPositiveDefinite
 from support import STEEL_TABLE, quarter_ring
 
@@ -125,10 +126,10 @@ def test_a_factor_too_large_for_memory_gives_way_to_multigrid(monkeypatch):
     assert iterated.history.stress[0] == pytest.approx(factorised.history.stress[0], abs=1e-4)
 
 
-@pytest.mark.parametrize("largest_coarse", [0, 10**6])
+@pytest.mark.parametrize("aggregates", [True, False])
 @pytest.mark.parametrize("cell_type", ["triangle6", "quad8", "hexahedron", "hexahedron20"])
-def test_multigrid_gives_the_direct_answer(monkeypatch, cell_type, largest_coarse):
-    monkeypatch.setattr(multigrid, "_LARGEST_COARSE_FACTOR", largest_coarse)
+def test_multigrid_gives_the_direct_answer(monkeypatch, cell_type, aggregates):
+    monkeypatch.setattr(Costs, "favour_aggregation", lambda *_: aggregates)
     model = ring(cell_type, (8, 8, 3) if "hexa" in cell_type else (20, 20), None, 100.0, outer=2)
     model = replace(model, loads=[*model.loads, *[Tie("z1", "z")] * ("hexa" in cell_type)])
     iterated = solve_path(model, [1.0], Settings(linear_solver="multigrid"))
