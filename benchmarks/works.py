@@ -27,6 +27,7 @@ from notchlife.solvers import (
     solve_cycles,
     solve_path,
 )
+from notchlife.solvers.linear import pardiso
 
 SHARED_LAW = {"material.hardening.law": "tabulated-isotropic"}
 BACK_STRESSES = [(60_000.0, 600.0), (5_000.0, 30.0)]
@@ -39,6 +40,7 @@ class Work:
     refinement: float
     times: Floats | None
     """None for cycles until the response is stable."""
+    peers: tuple[str, ...] = ()
 
 
 def _example(name: str, changes: dict[str, Any]) -> Callable[[float], Model]:
@@ -97,61 +99,69 @@ _ELASTIC = _example("cruciform", _REVERSED)
 _YIELDING = _example("cruciform", {**_REVERSED, "load.force_x": 65e3, "load.force_y": 65e3})
 _PEAK = np.array([0, 0.25])
 
+_AXIAL = np.linspace(0, 1.25, 31)
+_CALCULIX, _ASTER, _NGSOLVE = ("CalculiX",), ("code_aster",), ("NGSolve",)
+
 WORKS = {
-    "bar": Work("V-notched bar, 30 axial increments", _AXIAL_BAR, 0.89, np.linspace(0, 1.25, 31)),
-    "fine-bar": Work("The same, ten times the cells", _AXIAL_BAR, 2.92, np.linspace(0, 1.25, 31)),
-    "cruciform": Work("Cruciform, elastic", _ELASTIC, 1.4, _PEAK),
-    "yielding-cruciform": Work(
-        "Cruciform at ±65 kN, two cycles of 8 increments", _YIELDING, 1.4, np.linspace(0, 2, 17)
-    ),
+    "bar": Work("V-notched bar, 30 axial increments", _AXIAL_BAR, 0.89, _AXIAL, _CALCULIX),
+    "fine-bar": Work("The same, ten times the cells", _AXIAL_BAR, 2.92, _AXIAL, _CALCULIX),
     "twisted-bar": Work(
         "V-notched bar, tension and torsion at 90°, until stable", _TWISTED_BAR, 0.97, None
     ),
     "papers-bar": Work("The same, with the paper's count of cells", _TWISTED_BAR, 3.15, None),
-    "fine-cruciform": Work("Cruciform, elastic, fine", _ELASTIC, 3.0, _PEAK),
-    "plain-cruciform": Work("Cruciform, elastic", _with_chaboche(_ELASTIC, None), 1.4, _PEAK),
+    "cruciform": Work(
+        "Cruciform, elastic", _with_chaboche(_ELASTIC, None), 1.4, _PEAK, _ASTER + _CALCULIX
+    ),
+    "fine-cruciform": Work("The same, fine", _ELASTIC, 3.0, _PEAK),
     "chaboche-cruciform": Work(
         "Cruciform at ±65 kN, Chaboche, 10 increments",
         _with_chaboche(_YIELDING, 1100),
         1.0,
         np.linspace(0, 1.25, 11),
+        _ASTER,
     ),
-    "small-cube": Work("Cube of Tet10 in bending, small", _cube, 1 / 0.8, _PEAK),
-    "middle-cube": Work("The same, middle", _cube, 1 / 0.53, _PEAK),
-    "cube": Work("The same, large", _cube, 1 / 0.36, _PEAK),
+    "small-cube": Work("Cube of Tet10 in bending, small", _cube, 1 / 0.8, _PEAK, _NGSOLVE),
+    "middle-cube": Work("The same, middle", _cube, 1 / 0.53, _PEAK, _NGSOLVE),
+    "cube": Work("The same, large", _cube, 1 / 0.36, _PEAK, _NGSOLVE),
     "tenth-cube": Work("The same, a tenth of a million unknowns", _cube, 1.68, _PEAK),
     "million-cube": Work("The same, a million unknowns", _cube, 3.76, _PEAK),
     "drilled-bar": Work("Bar with a hole, Chaboche, until stable", _drilled_bar, 1.76, None),
 }
 
 
-def run_ours(name: str, solver: str) -> tuple[Measured, dict[str, Any]]:
+def run_ours(name: str, solver: str, has_mkl: bool) -> tuple[Measured, dict[str, Any]]:
     """The time of the solve, the peak memory of its process, and what it found."""
+    command = [sys.executable, str(Path(__file__).resolve()), name, solver, str(has_mkl)]
     with tempfile.TemporaryDirectory() as folder:
-        process = measure(
-            [sys.executable, str(Path(__file__).resolve()), name, solver], Path(folder)
-        )
+        process = measure(command, Path(folder))
         found = json.loads(Path(folder, "found.json").read_text())
     return Measured(found["seconds"], process.megabytes), found
 
 
-def _solve(name: str, solver: Any) -> None:
-    work, settings = WORKS[name], Settings(linear_solver=solver)
+def _solve(name: str, solver: Any, has_mkl: str) -> None:
+    work = WORKS[name]
+    if has_mkl == "False":
+        pardiso.library = lambda: None
 
-    def solve(model: Model) -> Any:
+    def solve(model: Model, solver: Any) -> Any:
         if work.times is None:
-            return solve_cycles(model, settings)
-        return solve_path(model, work.times, settings)
+            return solve_cycles(model, Settings(linear_solver=solver))
+        return solve_path(model, work.times, Settings(linear_solver=solver))
 
-    solve(work.model(0.3))  # compiles, or loads the compiled kernels
+    small = work.model(0.3)  # compiles, or loads the compiled kernels
+    solve(small, "multigrid" if small.kinematics == "solid" else solver)
     model = work.model(work.refinement)
     start = time.perf_counter()
-    solution = solve(model)
+    solution = solve(model, solver)
     seconds, points = time.perf_counter() - start, solution.integration_points
+    motion = solution.history.displacement[-1]
+    node = int(np.linalg.norm(motion, axis=1).argmax())
     found = {
         "seconds": seconds,
         "cells": model.mesh.cell_count,
         "von_mises": cell_means(points.cells, points.stress[0]).tolist(),
+        "node": node,
+        "motion": motion[node].tolist(),
         **vars(solution.convergence),
     }
     Path("found.json").write_text(json.dumps(found))
