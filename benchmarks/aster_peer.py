@@ -34,7 +34,7 @@ for force, values in job["forces"]:
 common = dict(
     MODELE=solid, CHAM_MATER=metal, EXCIT=actions, SOLVEUR=dict(METHODE="MUMPS", RENUM="METIS")
 )
-steps = DEFI_LIST_INST(DEFI_LIST=dict(VALE=job["times"]))
+steps = DEFI_LIST_INST(DEFI_LIST=dict(LIST_INST=DEFI_LIST_REEL(VALE=job["times"])))
 began = time.perf_counter()
 if "CIN2_CHAB" in job["material"]:
     result = STAT_NON_LINE(

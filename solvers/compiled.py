@@ -66,11 +66,12 @@ def shared_out(
     return decorate
 
 
-def in_runs(work: Callable[..., None], count: int, least: int, *arguments: Any) -> None:
+def in_runs(work: Callable[..., object], count: int, least: int, *arguments: Any) -> None:
     """Call `work(first, last, ...)` from several threads, on runs that cover range(count)."""
     runs = min(count // least, _RUNS_PER_THREAD * THREADS)
     if runs < 2 or THREADS == 1:
-        return work(0, count, *arguments)
+        work(0, count, *arguments)
+        return
     waiting = iter(range(runs))
 
     def take_runs() -> None:

@@ -12,6 +12,7 @@ from notchlife.geometries.second_order import QUADRATIC, midside_edges
 
 _INNER_EDGES = 1.3
 """Inside a solid, Gmsh's edges are about this much longer than the size that it was given."""
+_SIZE_STEPS = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +96,9 @@ class NodalSizes:
     def as_view(self, sizes: Floats, scale: float) -> list[tuple[str, Floats]]:
         """Gmsh's list data, by type of element. `scale` is the model's unit in mm."""
         kinds = {(2, 3): "ST", (2, 4): "SQ", (3, 4): "SS", (3, 6): "SI", (3, 8): "SH"}
-        lists = []
+        # Gmsh makes another mesh of the least change, so round-off must not reach it.
+        mantissas, exponents = np.frexp(sizes)
+        sizes, lists = np.ldexp(np.round(mantissas * _SIZE_STEPS) / _SIZE_STEPS, exponents), []
         for block in self.mesh.blocks:
             corners = block.nodes[:, : block.reference.corners]
             places = self.mesh.points[corners].transpose(0, 2, 1).reshape(len(corners), -1)

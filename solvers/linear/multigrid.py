@@ -37,8 +37,15 @@ class Multigrid:
             self._solve_coarse = _aggregation(self._pattern.upper(values), self._modes, 1)
             return
         self._smoother = None  # before the next one takes as much memory
+        # Side by side, since each has long stretches that use one core.
+        steps = self._set_up_coarse, self._set_up_smoother
+        in_runs(lambda first, last: [step(values) for step in steps[first:last]], len(steps), 1)
+
+    def _set_up_smoother(self, values: Floats) -> None:
         self._smoother = Smoother(self._pattern, values)
         self._used = np.flatnonzero(self._smoother.is_used)
+
+    def _set_up_coarse(self, values: Floats) -> None:
         coarse = self._at_corners(values)
         if self._modes is not None:
             whole = self._spread.tocoo()

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import notchlife
 from notchlife.geometries import CellBlock, Mesh
+from notchlife.geometries.meshing.size_field import NodalSizes
 from notchlife.solvers import (
     Chaboche,
     Displacement,
@@ -164,6 +165,14 @@ def test_the_collapse_load_of_a_bar_is_its_area_times_the_yield_stress(multigrid
     assert solution.history.series["force.x1.x"][-1] == pytest.approx(300, rel=0.01)
     is_warned = any("Multigrid can fail" in warning for warning in solution.warnings)
     assert is_warned == (solution.convergence.linear_solver == "multigrid")
+
+
+def test_round_off_in_the_sizes_does_not_reach_gmsh():
+    on = NodalSizes(grid("tetra10", (3, 3, 3)))
+    sizes = np.random.default_rng(0).uniform(0.01, 2, len(on.mesh.points))
+    (_, plain), (_, shaken) = (on.as_view(sizes * own, 1.0)[0] for own in (1, 1 + 1e-11))
+    assert np.array_equal(plain, shaken)
+    assert plain[:, -4:] == pytest.approx(sizes[on.mesh.blocks[0].nodes[:, :4]], rel=1e-3)
 
 
 def test_the_stiffness_does_not_depend_on_the_threads(monkeypatch):
