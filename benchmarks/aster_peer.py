@@ -22,28 +22,28 @@ import json, time
 DEBUT()
 job = json.load(open({job!r}))
 mesh = LIRE_MAILLAGE(UNITE=20, FORMAT="ASTER")
-solid = AFFE_MODELE(MAILLAGE=mesh, AFFE=dict(TOUT="OUI", PHENOMENE="MECANIQUE", MODELISATION="3D"))
-metal = AFFE_MATERIAU(MAILLAGE=mesh, AFFE=dict(TOUT="OUI", MATER=DEFI_MATERIAU(**job["material"])))
+solid = AFFE_MODELE(MAILLAGE=mesh, AFFE=_F(TOUT="OUI", PHENOMENE="MECANIQUE", MODELISATION="3D"))
+metal = AFFE_MATERIAU(MAILLAGE=mesh, AFFE=_F(TOUT="OUI", MATER=DEFI_MATERIAU(**job["material"])))
 actions = [
-    dict(CHARGE=AFFE_CHAR_CINE(MODELE=solid, MECA_IMPO=job["supports"])),
-    dict(CHARGE=AFFE_CHAR_MECA(MODELE=solid, LIAISON_UNIF=job["ties"])),
+    _F(CHARGE=AFFE_CHAR_CINE(MODELE=solid, MECA_IMPO=job["supports"])),
+    _F(CHARGE=AFFE_CHAR_MECA(MODELE=solid, LIAISON_UNIF=job["ties"])),
 ]
 for force, values in job["forces"]:
     history = DEFI_FONCTION(NOM_PARA="INST", ABSCISSE=job["times"], ORDONNEE=values)
-    actions.append(dict(CHARGE=AFFE_CHAR_MECA(MODELE=solid, FORCE_NODALE=force), FONC_MULT=history))
+    actions.append(_F(CHARGE=AFFE_CHAR_MECA(MODELE=solid, FORCE_NODALE=force), FONC_MULT=history))
 common = dict(
-    MODELE=solid, CHAM_MATER=metal, EXCIT=actions, SOLVEUR=dict(METHODE="MUMPS", RENUM="METIS")
+    MODELE=solid, CHAM_MATER=metal, EXCIT=actions, SOLVEUR=_F(METHODE="MUMPS", RENUM="METIS")
 )
-steps = DEFI_LIST_INST(DEFI_LIST=dict(LIST_INST=DEFI_LIST_REEL(VALE=job["times"])))
+steps = DEFI_LIST_INST(DEFI_LIST=_F(VALE=job["times"]))
 began = time.perf_counter()
 if "CIN2_CHAB" in job["material"]:
     result = STAT_NON_LINE(
-        COMPORTEMENT=dict(RELATION="VMIS_CIN2_CHAB"),
-        INCREMENT=dict(LIST_INST=steps),
-        NEWTON=dict(PREDICTION="ELASTIQUE", REAC_ITER=1),
-        RECH_LINEAIRE=dict(ITER_LINE_MAXI=5),
-        CONVERGENCE=dict(RESI_GLOB_RELA=1e-4, ITER_GLOB_MAXI=25),
-        ARCHIVAGE=dict(PAS_ARCH=len(job["times"])),
+        COMPORTEMENT=_F(RELATION="VMIS_CIN2_CHAB"),
+        INCREMENT=_F(LIST_INST=steps),
+        NEWTON=_F(PREDICTION="ELASTIQUE", REAC_ITER=1),
+        RECH_LINEAIRE=_F(ITER_LINE_MAXI=5),
+        CONVERGENCE=_F(RESI_GLOB_RELA=1e-4, ITER_GLOB_MAXI=25),
+        ARCHIVAGE=_F(PAS_ARCH=len(job["times"])),
         **common,
     )
 else:
