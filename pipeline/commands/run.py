@@ -23,7 +23,6 @@ def run(
     from notchlife import stages
     from notchlife.case.reading import read_case
     from notchlife.case.toml_files import parse_assignments
-    from notchlife.report.picture_files import import_meanwhile
     from notchlife.result import CollapseError
 
     checked = read_case(case, parse_assignments(assignments or []))
@@ -31,7 +30,6 @@ def run(
         {"mesh_convergence": {}} if converge and not checked.mesh_convergence else {}
     )
     out = out or Path("results", Path(case).stem)
-    import_meanwhile()
     try:
         with progress_bar() as progress:
             result = stages.run(checked, changes, out=out, reuse=not fresh, progress=progress)

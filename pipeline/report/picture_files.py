@@ -4,7 +4,6 @@ import ctypes
 import os
 import signal
 import sys
-import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -25,12 +24,6 @@ def _import_libraries() -> None:
     with suppress(Exception):  # each picture will report it
         for name in _LIBRARIES:
             import_module(name)
-
-
-def import_meanwhile() -> None:
-    """Matplotlib loads while the run waits for Gmsh or for a factor."""
-    if THREADS > 1:
-        threading.Thread(target=_import_libraries).start()
 
 
 def draw_all(pictures: Sequence[Picture], folder: Path) -> list[bytes | Exception]:
