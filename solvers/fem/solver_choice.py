@@ -17,7 +17,8 @@ _LARGEST_FACTOR = 5e9
 _FEWEST_FOR_MULTIGRID = 15_000
 """Unknowns. A smaller factor is too quick to matter."""
 _MOST_ITERATIONS = 2000
-_LEAST_PATIENCE = 60
+_LEAST_PATIENCE, _MOST_PATIENCE = 60, 150
+"""Iterations before a factor takes over. Couplings make its estimated cost far too high."""
 _REUSE = 45
 """About as many cycles of multigrid as cost two set-ups."""
 
@@ -56,7 +57,7 @@ class SolverChoice:
             return multigrids
         if not self.favours_multigrid(solves):
             return [exact, multigrids[-1]]
-        patience = min(max(self._costs.break_even(solves), _LEAST_PATIENCE), _MOST_ITERATIONS)
+        patience = min(max(self._costs.break_even(solves), _LEAST_PATIENCE), _MOST_PATIENCE)
         return [multigrids[0]._replace(patience=patience), exact, multigrids[-1]]
 
     def _multigrids(self, solves: int, reuse: bool) -> list[Method]:

@@ -122,6 +122,7 @@ def test_hard_shapes_keep_the_direct_answer(multigrid_first, cell_type, size, po
 
 
 def test_slow_multigrid_gives_way_to_the_factor(multigrid_first, monkeypatch):
+    monkeypatch.setattr(solver_choice, "_MOST_PATIENCE", 3)
     monkeypatch.setattr(solver_choice, "_MOST_ITERATIONS", 3)
     model = beam("tetra10", (4, 3, 3), [10, 10, 10])
     solution = solve_path(model, [1.0])
