@@ -27,6 +27,8 @@ from notchlife.geometries.meshing.mesh_sizes import (
 from notchlife.geometries.selections import Selection
 
 View = list[tuple[str, Floats]]
+_TRIES_ON_THIN_WALLS = 4
+_STOP_MESHING = 1
 _OWN_SIZES = re.compile(
     r"MeshSize|Characteristic|Transfinite|Layers|Recombine|Periodic|Field|Mesh \. "
 )
@@ -41,6 +43,8 @@ class CadMesh:
     """The dimension and the nodes of every vertex, edge and face, with those of its boundary."""
     creases: Floats
     """As `crease_angles` gives them."""
+    true_points: Floats
+    """Where the nodes lay on the part, before any element was straightened."""
 
 
 class CadModel:
@@ -135,21 +139,19 @@ class CadModel:
     def generate(self, order: int) -> CadMesh:
         gmsh, dimension, notes = self._gmsh, self._dimension, list(self._notes)
         with self._explained():
-            gmsh.model.mesh.clear()
             # Gmsh shakes the points of a face by this share of its size, and tiny elements suffer.
             gmsh.option.setNumber("Mesh.RandomFactor", 1e-11)
             gmsh.option.setNumber("Mesh.ElementOrder", 1)
             gmsh.option.setNumber("Mesh.SecondOrderIncomplete", 1)
-            gmsh.model.mesh.generate(1)
-            check_edges(gmsh, np.ptp(true_bounds(gmsh), axis=0), self._scale, self._content)
-            gmsh.model.mesh.generate(dimension)
+            self._generate_linear()
             gmsh.model.mesh.setOrder(order)
+            mesh = curved = extract_mesh(gmsh, dimension)
             if order == 2 and (count := _straighten_folded_cells(gmsh, dimension)):
+                mesh = extract_mesh(gmsh, dimension)
                 notes.append(
                     f"{count} elements folded over when curved to the surface, and keep straight "
                     "edges. Raise mesh.per_circle if they lie near the hot spot."
                 )
-            mesh = extract_mesh(gmsh, dimension)
         tags = used_tags(gmsh.model.mesh.getElements(dimension)[2])
         entities = []
         for entity in (e for lower in range(dimension) for e in gmsh.model.getEntities(lower)):
@@ -158,7 +160,34 @@ class CadModel:
             if len(own) and (tags[rows] == own).all():
                 entities.append((entity[0], np.unique(rows)))
         creases = crease_angles(gmsh, dimension, tags)
-        return CadMesh(replace(mesh, points=self._scale * mesh.points), notes, entities, creases)
+        mesh = replace(mesh, points=self._scale * mesh.points)
+        return CadMesh(mesh, notes, entities, creases, self._scale * curved.points)
+
+    def _generate_linear(self) -> None:
+        """The facets of a thin, curved wall cut through each other until they are small enough."""
+        gmsh = self._gmsh
+        for tries_left in reversed(range(_TRIES_ON_THIN_WALLS)):
+            gmsh.model.mesh.clear()
+            gmsh.model.mesh.generate(1)
+            check_edges(gmsh, np.ptp(true_bounds(gmsh), axis=0), self._scale, self._content)
+            # After an exception, Gmsh would refuse to mesh again.
+            usual = gmsh.option.getNumber("General.AbortOnError")
+            gmsh.option.setNumber("General.AbortOnError", _STOP_MESHING)
+            try:
+                gmsh.model.mesh.generate(self._dimension)
+            finally:
+                gmsh.option.setNumber("General.AbortOnError", usual)
+            if not (problem := gmsh.logger.getLastError()):
+                return
+            if not re.search("PLC Error|Invalid boundary mesh", problem):
+                raise Exception(problem)  # as Gmsh does
+            per_circle = gmsh.option.getNumber("Mesh.MeshSizeFromCurvature")
+            if not (tries_left and per_circle):
+                raise InputError(
+                    f"Gmsh cannot mesh {self._path}: {problem}. Give a smaller mesh.size if a "
+                    "curved wall is thin, and otherwise repair faces that overlap or leave gaps."
+                )
+            gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", 2 * per_circle)
 
 
 def _straighten_folded_cells(gmsh: Any, dimension: int) -> int:

@@ -53,8 +53,10 @@ def opened(
 
 def from_cad(geometry: OwnGeometry, material: Material, made: CadMesh) -> Prepared:
     entities = [nodes for _, nodes in made.entities]
-    mesh = with_sets(made.mesh, geometry.sets, entities)
+    # A straightened element has left its face, and must still be selected with it.
+    mesh = with_sets(replace(made.mesh, points=made.true_points), geometry.sets, entities)
     notes = [*made.notes, *_ragged_sets(mesh, geometry, entities)]
+    mesh = replace(mesh, points=made.mesh.points)
     prepared = _prepared(mesh, ImportedMesh(made.mesh, {}), geometry, material, notes)
     return replace(prepared, model=replace(prepared.model, creases=made.creases))
 

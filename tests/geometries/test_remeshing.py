@@ -3,11 +3,15 @@
 import numpy as np
 import pytest
 
+from notchlife.case.own_geometry import OwnGeometry
 from notchlife.geometries.meshing.cad import open_cad
 from notchlife.geometries.meshing.cad_model import _straighten_folded_cells
 from notchlife.geometries.meshing.gmsh_session import extract_mesh, gmsh_session
 from notchlife.geometries.meshing.mesh_sizes import Sizes
 from notchlife.geometries.meshing.size_field import NodalSizes
+from notchlife.parts.own_mesh import from_cad
+from notchlife.solvers import Material
+from notchlife.solvers.fem.load_vectors import Patch
 
 
 def test_lasting_sizes_stay_and_others_are_replaced(tmp_path):
@@ -52,3 +56,30 @@ def test_node_tags_may_start_anywhere():
         mesh = extract_mesh(gmsh, 2)
     assert mesh.points[mesh.blocks[0].nodes[0], :2].tolist() == [[0, 0], [1, 0], [0, 1]]
     assert len(mesh.points) == 3
+
+
+TUBE = """SetFactory("OpenCASCADE");
+Cylinder(1) = {0, 0, 0, 0, 0, 150, 40.25};
+Cylinder(2) = {0, 0, 0, 0, 0, 150, 39.75};
+BooleanDifference{Volume{1}; Delete;}{Volume{2}; Delete;}
+"""
+
+
+def test_a_thin_tube_is_meshed_although_its_first_facets_cross(tmp_path):
+    (path := tmp_path / "tube.geo").write_text(TUBE)
+    with open_cad(path, Sizes(per_circle=9)) as part:
+        made = part.mesh()
+    radii = np.hypot(*made.true_points[made.mesh.face_nodes(made.mesh.boundary_faces), :2].T)
+    assert (radii.min(), radii.max()) == pytest.approx((39.75, 40.25), abs=0.1)
+
+
+def test_a_bore_is_selected_whole_although_some_of_its_elements_are_straightened(tmp_path):
+    (path := tmp_path / "tube.geo").write_text(TUBE)
+    with open_cad(path, Sizes(greatest=12.0, per_circle=9)) as part:
+        made = part.mesh()
+    assert "folded over" in made.notes[0]
+    bore = {"centre": [0, 0, 0], "axis": [0, 0, 1], "radius": 39.75}
+    loads = {"inside": {"on": "bore", "pressure": 1.0}}
+    geometry = OwnGeometry(kind="file", file=str(path), sets={"bore": bore}, loads=loads)
+    model = from_cad(geometry, Material(200_000, 0.3), made).model
+    assert Patch.of(model, "bore").areas.sum() == pytest.approx(2 * np.pi * 39.75 * 150, rel=0.02)
