@@ -70,7 +70,6 @@ class Pardiso:
         options[0] = 1  # no defaults, hence no iterative refinement
         options[1] = 2  # METIS ordering
         options[27] = rough
-        options[33] = library().MKL_Get_Max_Threads()  # the same round-off in every run
         options[34] = 1  # indices from zero
         options[35] = kept is not None  # return the Schur complement
         marks = np.zeros(pattern.size, np.int32) if kept is None else kept.astype(np.int32)
